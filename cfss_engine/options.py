@@ -1,0 +1,207 @@
+"""Every option, declared once for the library, the command line and the API."""
+
+import json
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from cfss_engine.errors import quote
+
+
+def _loosely_typed(value: Any) -> Any:
+    """Forms and command lines give JSON values as text."""
+    if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
+        try:
+            return json.loads(value)
+        except (ValueError, RecursionError):
+            raise ValueError("starts like JSON but is not valid JSON") from None
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    value = _loosely_typed(value)
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",") if item.strip()]
+    return () if value is None else value
+
+
+def _as_mapping(value: Any) -> Any:
+    value = _loosely_typed(value)
+    if not isinstance(value, str):
+        return {} if value is None else value
+    pairs = [item.partition("=") for item in _as_list(value)]
+    if not all(separator for _, separator, _ in pairs):
+        raise ValueError("write name=value pairs separated by commas, or a JSON object")
+    return {name.strip(): mapped.strip() for name, _, mapped in pairs}
+
+
+def _as_bands(value: Any) -> Any:
+    value = _loosely_typed(value)
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def _as_moment(value: Any) -> Any:
+    return value.isoformat() if hasattr(value, "isoformat") else value
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("give a number, not true or false")
+    return value
+
+
+def _storable(text: str) -> str:
+    if "\0" in text or not text.encode(errors="replace").decode() == text:
+        raise ValueError("remove the NUL or unpaired surrogate characters")
+    return text
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f"{quote(name)} is not a time zone; use an IANA name such as Europe/Paris") from None
+    return name
+
+
+Text = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
+Whole = Annotated[int, BeforeValidator(_no_boolean)]
+Real = Annotated[float, BeforeValidator(_no_boolean)]
+Names = Annotated[tuple[Text, ...], Field(max_length=100), BeforeValidator(_as_list)]
+NameMap = Annotated[dict[Text, Text], Field(max_length=200), BeforeValidator(_as_mapping)]
+Moment = Annotated[Real | Text, BeforeValidator(_as_moment)]
+TimeZone = Annotated[Text, AfterValidator(_known_zone)]
+Box = Annotated[tuple[float, float, float, float], BeforeValidator(_as_list)]
+Layout = Literal["events", "spells", "readings", "wide", "geodair", "epa", "fhir", "omop", "encounters"]
+
+
+class StrictModel(BaseModel):
+    """A frozen model that refuses names it does not know, and suggests those it does."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_names(cls, values: Any) -> Any:
+        unknown = (
+            [name for name in values if name not in cls.model_fields] if isinstance(values, dict) else []
+        )
+        if unknown:
+            raise PydanticCustomError(
+                "unknown_name",
+                "{shown} is not known here. Use one of: {known}",
+                {"shown": quote(unknown[0]), "known": ", ".join(cls.model_fields)},
+            )
+        return values
+
+
+class ScanOptions(StrictModel):
+    """How a dataset is scanned."""
+
+    permutations: Whole = Field(999, ge=1, le=10_000_000)
+    """Permutations for the p-values. The smallest p-value is 1 / (permutations + 1)."""
+    alpha: Real = Field(0.05, gt=0, lt=1)
+    """A cluster is significant when its p-value is below this."""
+    seed: Whole | None = Field(None, ge=0, le=2**64 - 1)
+    """Makes the p-values repeatable. Drawn and recorded if left out."""
+    basis_functions: Whole = Field(10, ge=4, le=1000)
+    """Cubic B-splines over the period. More of them see finer timing."""
+    variance: Real = Field(0.9, gt=0, le=1)
+    """Share of the encoding's variance to keep."""
+    max_share: Real = Field(0.5, gt=0, le=0.9)
+    """Largest window, as a share of all individuals."""
+    min_individuals: Whole | None = Field(None, ge=1, le=10**9)
+    """Smallest window, in individuals. By default 1, or suppress_below where that is set."""
+    max_radius: Real | None = Field(None, ge=0, le=1e100)
+    """Largest window radius: km for lon/lat, the coordinates' own unit for x/y."""
+    max_clusters: Whole = Field(5, ge=1, le=100)
+    """Most clusters to report, the most likely one included."""
+    method: Literal["cfss", "combined"] = "cfss"
+    """cfss is the paper's method. combined also sees who switches state faster."""
+    windows: Literal["circular", "elliptic", "flexible"] = "circular"
+    """Shape of the windows."""
+    flexible_sites: Whole = Field(10, ge=1, le=15)
+    """With flexible windows: how many nearest sites a window is drawn from."""
+    secondary: Literal["disjoint", "sequential"] = "disjoint"
+    """disjoint tests every cluster in one scan. sequential removes each significant one and scans again."""
+    strata: Names = ()
+    """Columns to adjust for, such as age_group and sex."""
+    exact_ranks: bool = False
+    """Never sample the ranks. Their cost grows as the square of the distinct trajectories."""
+    suppress_below: Whole | None = Field(None, ge=0, le=10**6)
+    """Show no count of individuals below this. By default the dataset's own setting; 0 shows all."""
+
+    @model_validator(mode="after")
+    def _refuse_contradictions(self) -> Self:
+        if self.min_individuals is not None and self.min_individuals < (self.suppress_below or 0):
+            raise ValueError("min_individuals is below suppress_below; raise the first or lower the second")
+        return self
+
+
+class ReadingOptions(StrictModel):
+    """How files become a dataset."""
+
+    layout: Layout | None = None
+    """The files' layout. Detected by default."""
+    columns: NameMap = Field(default_factory=dict)
+    """Our column names mapped to the file's, such as site=station,value=pm10."""
+    start: Moment | None = None
+    """Start of the period: a date, a timestamp or a number. By default the first time in the data."""
+    end: Moment | None = None
+    """End of the period. A date is included whole. By default the last time in the data."""
+    bands: Annotated[Text | None, BeforeValidator(_as_bands)] = None
+    """Turns numbers into states: a preset such as atmo-pm10, or inclusive upper edges such as 20,40,50."""
+    labels: Names = ()
+    """Names for your own bands, lowest first: one more than the edges."""
+    merge_from: Text | None = None
+    """Merge this band with all above it. bad for the Atmo presets; none keeps every band."""
+    min_coverage: Real = Field(0.75, ge=0, le=1)
+    """Drop a series of readings that covers less than this share of the period."""
+    incomplete: Literal["carry", "drop", "unobserved"] | None = None
+    """What becomes of individuals who are not followed over the whole period."""
+    resolution: Literal["hour", "day", "week", "month"] | None = None
+    """The time step of readings and of hospital encounters."""
+    day_first: bool | None = None
+    """Whether 01/02/2024 is the first of February. Needed only where the file cannot tell."""
+    timezone: TimeZone | None = None
+    """The time zone in which days begin and end."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Needed only where the file cannot tell."""
+    encoding: Text | None = None
+    """The text encoding, such as cp1250. UTF-8, UTF-16 and Windows-1252 are detected."""
+    sheet: Text | None = None
+    """The sheet to read from a workbook."""
+    state_case: Literal["merge", "keep"] | None = None
+    """Whether states that differ only in case are one state or several."""
+    spell_end: Literal["inclusive", "exclusive"] | None = None
+    """Whether a spell also covers the day, or the unit, on which it ends. Detected by default."""
+    background: Text | None = None
+    """The state outside any spell or encounter. home for hospital exports."""
+    pollutant: Text | None = None
+    """The pollutant to keep from a file that has several."""
+    unit: Text | None = None
+    """The unit to keep from a file that has several."""
+    bbox: Box | None = None
+    """Keep only the sites in west,south,east,north."""
+    variables: Names = ()
+    """Several categorical variables to scan together: columns, or pollutants of a file that has several."""
+    numeric: Names = ()
+    """Columns with one number for each individual, scanned beside the trajectories."""
+    keep: Names = ()
+    """Columns to keep for use as strata. By default, every column that could be one."""
+    classes: NameMap = Field(default_factory=dict)
+    """Encounter classes mapped to states, such as IMP=inpatient,AMB=home."""
+    priority: Names = ()
+    """Where encounters overlap, the states from highest to lowest. By default inpatient, emergency, the rest."""
+    origin: Text | None = None
+    """calendar, or the state whose first encounter starts each patient's clock, such as inpatient."""
+    follow_up_days: Real | None = Field(None, gt=0, le=50_000)
+    """With an origin: the days followed after it. 365 by default."""
+    max_stay_days: Real = Field(365, gt=0, le=50_000)
+    """A longer encounter is taken to have been closed late, and counts only where it starts."""
+    grid_km: Real | None = Field(None, ge=0.1, le=1000)
+    """Group patients on a grid of this size. 5 km unless a sites table gives postcodes."""
+    suppress_below: Whole | None = Field(None, ge=0, le=10**6)
+    """Show no count of individuals below this. 11 for hospital exports; 0 shows all."""

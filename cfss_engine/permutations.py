@@ -1,0 +1,65 @@
+"""The second step of a scan: the largest statistic under each permutation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cfss_engine.arrays import Floats
+from cfss_engine.blocks import BLOCK, block_generator, permutations_in
+from cfss_engine.execution import SERIAL, Execution
+from cfss_engine.kernels.shuffle import sum_permuted
+from cfss_engine.kernels.sweep import best_windows, raise_maxima
+from cfss_engine.prepared import Prepared
+
+CACHE_LINE = 64
+
+
+def permute(prepared: Prepared, blocks: range, execution: Execution = SERIAL) -> Iterator[Floats]:
+    """Each block's maxima (permutations, views), in float32."""
+
+    def run(block: int) -> Floats:
+        wanted = permutations_in(range(block, block + 1), prepared.options.permutations)
+        return _block_maxima(prepared, block, execution)[:wanted]
+
+    if execution.threads > 1:  # or each thread would build its own windows
+        for _ in execution.map(prepared.windows.walks, prepared.windows.parts):
+            pass
+    return execution.map(run, blocks)
+
+
+def exact_maxima(prepared: Prepared, permutation: int) -> Floats:
+    """One permutation's maxima (views,) again, by the float64 arithmetic that scans the observed data."""
+    block, lane = divmod(permutation, BLOCK)
+    generator = block_generator(prepared.options.seed or 0, block, skip=lane * len(prepared.ranks))
+    sums = np.empty((len(prepared.sites), prepared.ranks.shape[1], 1))
+    sum_permuted(generator, prepared.ranks, prepared.site_of, prepared.strata, sums)
+    views, none_taken = prepared.by_view(sums[:, :, 0]), np.zeros(len(prepared.sites), bool)
+    maxima = np.zeros(len(views))
+    for part in prepared.windows.parts:
+        arguments = (*prepared.windows.walks(part).kernel_arguments, prepared.sites.counts)
+        maxima = np.maximum(maxima, [best_windows(*arguments, view, none_taken)[0].max() for view in views])
+    return maxima
+
+
+def _block_maxima(prepared: Prepared, block: int, execution: Execution) -> Floats:
+    sums = _aligned(len(prepared.sites), prepared.ranks.shape[1], BLOCK)
+    generator = block_generator(prepared.options.seed or 0, block)
+    sum_permuted(generator, prepared.single_ranks, prepared.site_of, prepared.strata, sums)
+    views = prepared.by_view(sums)
+    maxima = _aligned(len(views), BLOCK)
+    for part in prepared.windows.parts:
+        execution.checkpoint()
+        walks = prepared.windows.walks(part)
+        levels = int(walks.levels.max(initial=0)) + 2 if walks.branching else 1
+        for view, view_maxima in zip(views, maxima, strict=True):
+            running = _aligned(levels, view.shape[1], BLOCK)
+            raise_maxima(*walks.kernel_arguments, prepared.sites.counts, view, running, view_maxima)
+    return maxima.T
+
+
+def _aligned(*shape: int) -> Floats:
+    """float32 zeros that start on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape))
+    room = np.zeros(size + CACHE_LINE // 4, np.float32)
+    start = -room.ctypes.data % CACHE_LINE // 4
+    return room[start : start + size].reshape(shape)

@@ -1,0 +1,55 @@
+"""The options and limits of one reading, and its record of what was done to the data."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from cfss_engine.options import ReadingOptions
+from cfss_engine.summary import Adjustment
+
+
+@dataclass(frozen=True)
+class ReadingLimits:
+    decompressed_bytes: int = 2**42
+    compression_ratio: int = 10**6
+    json_depth: int = 64
+    states: int = 1000
+
+    @property
+    def cells(self) -> int:
+        """For formats in which a cell can take no room at all."""
+        return self.decompressed_bytes // 16
+
+
+@dataclass
+class Context:
+    options: ReadingOptions
+    limits: ReadingLimits
+    adjustments: list[Adjustment] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    bands: dict[str, str] = field(default_factory=dict)
+    observed_until: float = np.inf
+
+    def note(
+        self,
+        action: Literal["dropped", "filled", "merged", "shortened"],
+        affected: Any,
+        unit: str,
+        reason: str,
+        sites: tuple[str, ...] = (),
+    ) -> None:
+        """Record an adjustment, unless nothing is `affected` (a count, or flags)."""
+        if count := int(np.sum(affected)):
+            self.adjustments.append(
+                Adjustment(action=action, count=count, unit=unit, reason=reason, sites=sites)
+            )
+
+    def caution(self, text: str) -> None:
+        if text not in self.cautions:
+            self.cautions.append(text)
+
+    def default(self, **values: Any) -> None:
+        """Set the options that the user left open, so that the summary shows what was applied."""
+        unset = {name: value for name, value in values.items() if getattr(self.options, name) in (None, ())}
+        self.options = self.options.model_copy(update=unset)

@@ -1,0 +1,57 @@
+"""From a file of any format, recognised by its content, to tables."""
+
+from collections.abc import Iterator
+
+from cfss_engine.errors import InputError
+from cfss_engine.readers.formats.delimited import delimited_table
+from cfss_engine.readers.formats.frames import parquet_table
+from cfss_engine.readers.formats.records import json_tables
+from cfss_engine.readers.formats.text import open_text
+from cfss_engine.readers.formats.workbook import workbook_tables
+from cfss_engine.readers.recognition import Recogniser, UnrecognisedError
+from cfss_engine.readers.sources import ZIP, Source
+from cfss_engine.readers.table import Table
+
+_UNSUPPORTED = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"BZh9": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+}
+
+
+def tables_in(source: Source, recogniser: Recogniser) -> Iterator[Table]:
+    magic = source.read(8)
+    if magic.startswith(ZIP):
+        yield from workbook_tables(source, recogniser)
+    elif magic.startswith(b"PAR1"):
+        yield parquet_table(source, recogniser)
+    elif kind := next((kind for mark, kind in _UNSUPPORTED.items() if magic.startswith(mark)), None):
+        raise UnrecognisedError(
+            f"This is {kind}. Send CSV, xlsx, Parquet or JSON, or a zip of them.", file=source.name
+        )
+    else:
+        try:
+            yield from _text_tables(source, recogniser)
+        except UnicodeError:
+            reason = "The text is cut short, or is not in the encoding that it claims. Save it as UTF-8."
+            raise InputError(reason, file=source.name, field="encoding") from None
+
+
+def _text_tables(source: Source, recogniser: Recogniser) -> Iterator[Table]:
+    with open_text(source, recogniser.context) as text:
+        opening = text.read(4096).lstrip()
+    if not opening:
+        raise UnrecognisedError("The file is empty. Export it again.", file=source.name)
+    if opening[:200].lower().startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
+        raise UnrecognisedError(
+            "This is an HTML or XML page, not a table. Download the data again.", file=source.name
+        )
+    if opening[0] in "[{" and opening[1:].lstrip()[:1] in '"[]{}':
+        yield from json_tables(source, recogniser)
+    else:
+        yield delimited_table(source, recogniser)

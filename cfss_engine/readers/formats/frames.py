@@ -1,0 +1,95 @@
+"""Tables whose columns already have types: DataFrames and Parquet."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute
+import pyarrow.parquet
+
+from cfss_engine.errors import InputError, TooLargeError
+from cfss_engine.readers.recognition import Recogniser
+from cfss_engine.readers.sources import Source
+from cfss_engine.readers.table import Table
+
+
+def frame_table(frame: pd.DataFrame, name: str, recogniser: Recogniser) -> Table:
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    _, match = recogniser.find_header([[str(header) for header in frame.columns]], name)
+    columns = [as_column(frame.iloc[:, position]) for position in match.keys]
+    return recogniser.table(match, columns, np.arange(1, len(frame) + 1), name)
+
+
+def parquet_table(source: Source, recogniser: Recogniser) -> Table:
+    limits = recogniser.context.limits
+    try:
+        file = pa.parquet.ParquetFile(pa.BufferReader(source.read()))
+        metadata = file.metadata
+        size = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
+        if size > limits.decompressed_bytes or metadata.num_rows * metadata.num_columns > limits.cells:
+            reason = f"The table expands beyond {limits.decompressed_bytes:,} bytes (max_decompressed_bytes). Send less."
+            raise TooLargeError(reason, file=source.name)
+        _, match = recogniser.find_header([file.schema_arrow.names], source.name)
+        names = [file.schema_arrow.names[position] for position in match.keys]
+        cells = file.read(names)
+        columns = [_plain(cells[name]) for name in names]
+    except (pa.ArrowException, OSError, KeyError, UnicodeError):
+        raise InputError(
+            "The Parquet file is damaged or cut short. Export it again.", file=source.name
+        ) from None
+    return recogniser.table(match, columns, np.arange(1, len(cells) + 1), source.name)
+
+
+def as_column(values: "pd.Series[Any] | Sequence[Any]") -> Any:
+    """An Arrow column; cells of mixed types become text."""
+    try:
+        return _plain(pa.array(values, from_pandas=True))
+    except (pa.ArrowException, OverflowError, TypeError, ValueError):
+        return pa.array([as_text(value) for value in values], pa.string())
+
+
+def _plain(column: Any) -> Any:
+    kind = column.type
+    if pa.types.is_timestamp(kind) and kind.tz:
+        return pa.compute.strftime(
+            column.cast(pa.timestamp("us", kind.tz), safe=False), "%Y-%m-%dT%H:%M:%S%z"
+        )
+    if pa.types.is_timestamp(kind):
+        return column.cast(pa.timestamp("us"), safe=False)
+    if pa.types.is_duration(kind):
+        return pa.compute.divide(
+            column.cast(pa.duration("us"), safe=False).cast(pa.int64()).cast(pa.float64(), safe=False),
+            86400e6,
+        )
+    if pa.types.is_floating(kind):  # through text, a float32 keeps the digits that it was given
+        return column if pa.types.is_float64(kind) else column.cast(pa.string()).cast(pa.float64())
+    if pa.types.is_integer(kind) or pa.types.is_date(kind):
+        return column
+    if pa.types.is_dictionary(kind):
+        return column if len(column) and _is_text(kind.value_type) else _plain(column.cast(kind.value_type))
+    if isinstance(kind, pa.BaseExtensionType):
+        raise pa.ArrowInvalid("read as text")
+    if pa.types.is_nested(kind) or pa.types.is_binary(kind):
+        return pa.array([as_text(value) for value in column.to_pylist()], pa.string())
+    return column.cast(pa.string())
+
+
+def _is_text(kind: Any) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
+
+
+def as_text(value: Any) -> str:
+    if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and np.isnan(value)):
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, list):
+        return " ".join(map(as_text, value))
+    return (
+        value.decode(errors="replace")
+        if isinstance(value, bytes)
+        else str(value).encode(errors="replace").decode()
+    )

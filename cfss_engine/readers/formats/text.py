@@ -1,0 +1,66 @@
+"""Decoding, in the one place that every text format goes through."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from cfss_engine.errors import InputError, quote
+from cfss_engine.readers.context import Context
+from cfss_engine.readers.sources import Source
+
+BLOCK_CHARACTERS = 8_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+# Western text has lone accents. Runs of them, or the bytes that 1252 lacks, mean another code page.
+_NOT_WESTERN = re.compile("[\udc80-\udcff]{4}|[\udc81\udc8d\udc8f\udc90\udc9d]")
+
+
+@contextmanager
+def open_text(source: Source, context: Context) -> Iterator[TextIO]:
+    """Bytes that are not UTF-8 come through as surrogates, for `blocks` to settle."""
+    encoding = _encoding(source.read(400), context.options.encoding)
+    errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
+    with source.open() as stream, io.TextIOWrapper(stream, encoding, errors) as text:
+        yield text
+
+
+def blocks(source: Source, context: Context, size: int = BLOCK_CHARACTERS) -> Iterator[bytes]:
+    """The file as UTF-8 with LF line ends, in pieces of whole lines."""
+    with open_text(source, context) as text:
+        while block := text.read(size) + text.readline():
+            try:
+                yield block.encode()
+            except UnicodeEncodeError:
+                if _NOT_WESTERN.search(block):
+                    reason = "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or set encoding."
+                    raise InputError(reason, file=source.name, field="encoding") from None
+                context.caution(
+                    "Text that is not UTF-8 was read as Windows-1252. If names look wrong, set encoding."
+                )
+                yield block.translate(_AS_WINDOWS_1252).encode()
+
+
+def _encoding(head: bytes, chosen: str | None) -> str:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    if chosen:
+        try:
+            "".encode(chosen)
+            io.TextIOWrapper(io.BytesIO(), chosen)
+        except (LookupError, ValueError):
+            reason = f"{quote(chosen)} is not an encoding. Use a name such as cp1250."
+            raise InputError(reason, field="encoding") from None
+        return chosen
+    if head[1::2].count(0) > len(head) // 4:
+        return "utf-16-le"
+    return "utf-16-be" if head[::2].count(0) > len(head) // 4 else "utf-8-sig"

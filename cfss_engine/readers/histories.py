@@ -1,0 +1,76 @@
+"""What every layout produces: individuals at sites, each with changes of state that cover the period."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cfss_engine.arrays import Flags, Floats, Ints
+from cfss_engine.readers.context import Context
+from cfss_engine.readers.forms import Form
+from cfss_engine.readers.positions import Positions
+from cfss_engine.readers.table import Labels, Table
+from cfss_engine.summary import Period
+
+UNKNOWN = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Changes of one variable, sorted by individual and time. An individual with none has been dropped."""
+
+    name: str
+    individual: Ints
+    time: Floats
+    states: Labels
+    scale: tuple[str, ...] = ()
+
+    def where(self, kept: Flags) -> "Track":
+        if kept.all():
+            return self
+        return Track(self.name, self.individual[kept], self.time[kept], self.states.take(kept), self.scale)
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    """The individual of each row of `table`, and for each individual one of its rows and its site."""
+
+    table: Table
+    of_row: Ints
+    row_of: Ints
+    sites: Labels
+
+    def __len__(self) -> int:
+        return len(self.row_of)
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """Times count from the start of the `period`. `factors` has the strata that a layout works out itself."""
+
+    people: People
+    period: Period
+    tracks: list[Track]
+    positions: Positions | None = None
+    factors: dict[str, Labels] = field(default_factory=dict)
+    used_columns: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`build` gets one table for each form that was found, by the form's name."""
+
+    name: str
+    forms: tuple[Form, ...]
+    build: Callable[[Mapping[str, Table], Context], Histories]
+
+
+def sort_rows(individual: Ints, time: Floats) -> Ints | slice:
+    """The order by individual, then time."""
+    step = np.diff(individual)
+    if (step >= 0).all() and ((step > 0) | (time[1:] >= time[:-1])).all():
+        return slice(None)
+    # Two sorts of plain numbers are several times faster than one lexsort.
+    by_time = np.argsort(time)
+    keys = np.sort(individual[by_time].astype(np.int64) << 32 | np.arange(len(time)))
+    return by_time[keys & 0xFFFFFFFF]

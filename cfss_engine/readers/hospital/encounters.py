@@ -1,0 +1,47 @@
+"""A table of patients with a table of encounters, as Synthea writes them."""
+
+from collections.abc import Mapping
+
+from cfss_engine.readers.context import Context
+from cfss_engine.readers.forms import POSITION, Form
+from cfss_engine.readers.histories import Histories, Layout
+from cfss_engine.readers.hospital.care import care_histories
+from cfss_engine.readers.hospital.cohort import needed
+from cfss_engine.readers.table import Table
+
+_PATIENT = "patient patientid person personid subject"
+
+
+def build(tables: Mapping[str, Table], context: Context) -> Histories:
+    patients, encounters = needed(tables, patients="a table of patients", encounters="a table of encounters")
+    return care_histories(patients, encounters, None, tables.get("sites"), context)
+
+
+ENCOUNTERS = Layout(
+    "encounters",
+    (
+        Form(
+            "encounters",
+            "encounters",
+            {
+                "patient": _PATIENT,
+                "start": "start startdate admission admissiondate",
+                "class": "encounterclass class encountertype",
+            },
+            {"end": "stop end enddate discharge dischargedate", "status": "status"},
+        ),
+        Form(
+            "encounters",
+            "patients",
+            {"patient": f"id {_PATIENT}", "birth": "birthdate birth dateofbirth dob"},
+            {
+                "death": "deathdate death dateofdeath",
+                "sex": "gender sex",
+                "postcode": "zip zipcode postcode postalcode",
+                "lon": POSITION["lon"],
+                "lat": POSITION["lat"],
+            },
+        ),
+    ),
+    build,
+)

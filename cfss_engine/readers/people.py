@@ -1,0 +1,99 @@
+"""Who each row is about, and the columns that describe individuals rather than moments."""
+
+from collections import defaultdict
+
+import numpy as np
+import pyarrow.compute as pc
+
+from cfss_engine.arrays import Floats
+from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.readers.context import Context
+from cfss_engine.readers.histories import People
+from cfss_engine.readers.numbers import numbers
+from cfss_engine.readers.positions import site_labels
+from cfss_engine.readers.table import Labels, Table, as_flags
+
+MOST_LEVELS = 100
+
+
+def identify(table: Table, *, each_row: bool = False) -> People:
+    """Without an id column each site is one individual, or else `each_row` is."""
+    sites = site_labels(table)
+    if "id" in table:
+        of_row, ids = table.distinct("id")
+        table.require("id", as_flags(pc.equal(ids, ""))[of_row])
+        if not np.bincount(of_row, minlength=len(ids)).all():
+            of_row = np.unique(of_row, return_inverse=True)[1]
+    else:
+        of_row = np.arange(len(table)) if each_row else sites.codes
+    row_of = np.empty(of_row.max() + 1, np.int64)
+    row_of[of_row[::-1]] = np.arange(len(table))[::-1]
+    if (strayed := sites.codes[row_of][of_row] != sites.codes).any():
+        first = row_of[of_row[strayed.argmax()]]
+        other = "" if table.private else f" ({quote(sites.names[sites.codes[first]])})"
+        raise table.error(
+            f"{{cell}} is an individual at two sites: row {table.rows[first]} has another{other}. "
+            "Keep each individual at one site, or make the ids unique across sites.",
+            strayed,
+            "id",
+        )
+    return People(table, of_row, row_of, sites.take(row_of))
+
+
+def state_columns(table: Table, context: Context) -> dict[str, str]:
+    """The keys of the categorical variables, by name."""
+    if not context.options.variables:
+        return {"state": "state"}
+    keys = [table.key_of(name, "variables") for name in context.options.variables]
+    return {table.headers[key]: key for key in keys}
+
+
+def states(table: Table, key: str, context: Context) -> Labels:
+    labels = table.labels(key)
+    spellings = defaultdict(list)
+    for name in labels.names:
+        spellings[name.casefold()].append(name)
+    twins = next((names for names in spellings.values() if len(names) > 1), None)
+    if twins is None or context.options.state_case == "keep":
+        return labels
+    if context.options.state_case is None:
+        rarest = min(twins, key=lambda name: labels.among({name}).sum())
+        reason = f"The states {quote_some(twins)} differ only in case. Correct them, or set state_case to merge or keep."
+        raise table.error(reason, labels.among({rarest}), key, "state_case")
+    return labels.mapped([max(spellings[name.casefold()]) for name in labels.names])
+
+
+def possible_factor(people: People, key: str) -> Labels | None:
+    """The column as strata, if it has one of a few values for each individual."""
+    head = people.table.cells[key].slice(0, 5000)
+    if len(people) < 4 or len(head.unique()) > MOST_LEVELS:
+        return None
+    try:
+        labels = factor(people, key)
+    except InputError:
+        return None
+    return labels if 1 < len(labels.names) <= min(MOST_LEVELS, len(people) // 2) else None
+
+
+def factor(people: People, key: str) -> Labels:
+    """A missing value is a level of its own."""
+    labels = people.table.labels(key)
+    codes = _one_each(people, key, np.where(labels.codes < 0, np.nan, labels.codes), "keep")
+    return Labels(np.nan_to_num(codes, nan=-1).astype(np.int32), labels.names)
+
+
+def numeric(people: People, key: str, context: Context) -> Floats:
+    values = _one_each(people, key, numbers(people.table, key, context), "numeric")
+    people.table.require(key, np.isnan(values)[people.of_row])
+    return values
+
+
+def _one_each(people: People, key: str, values: Floats, option: str) -> Floats:
+    """Each individual's one value, which any of its rows may give."""
+    given = ~np.isnan(values) & (people.of_row >= 0)
+    chosen = np.full(len(people), np.nan)
+    chosen[people.of_row[given][::-1]] = values[given][::-1]
+    if (differs := given & (chosen[people.of_row] != values)).any():
+        reason = "{cell} differs from this individual's other rows. Give each individual one value."
+        raise people.table.error(reason, differs, key, option)
+    return chosen

@@ -1,0 +1,140 @@
+"""From numeric readings to banded trajectories: steps, duplicates, coverage and gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cfss_engine.arrays import Flags, Floats, Ints, run_ends, run_starts
+from cfss_engine.errors import InputError
+from cfss_engine.readers.bands import Bands
+from cfss_engine.readers.context import Context
+from cfss_engine.readers.dates import DAY
+from cfss_engine.readers.histories import Histories, People, Track, sort_rows
+from cfss_engine.readers.steps import calendar_edges, even_edges, step_of, whole_steps
+from cfss_engine.readers.times import bound, period_bounds
+from cfss_engine.summary import Period
+
+HOUR = 3600.0
+MISSING_CODES = (-999, -9999, -999.9, -99999)
+# Instruments report small negative concentrations; this far below zero is a code for "no value".
+LOWEST_CONCENTRATION = -50
+ENOUGH_HOURS = 18
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One variable's readings, NaN where missing."""
+
+    name: str
+    individual: Ints
+    time: Floats
+    value: Floats
+    bands: Bands
+
+
+def banded(people: People, variables: list[Series], context: Context, *, calendar: bool) -> Histories:
+    edges = _edges(
+        np.unique(np.concatenate([np.unique(series.time) for series in variables])), context, calendar
+    )
+    period = Period.between(edges[0], edges[-1], calendar=calendar)
+    if len(edges) < 3:
+        raise InputError(
+            f"The readings cover a single time step ({period}), so there are no trajectories. "
+            "Use a longer period, or a finer resolution.",
+            field="resolution",
+        )
+    tracks = [_track(people, series, edges, context, calendar, len(variables) > 1) for series in variables]
+    return Histories(people, period, tracks)
+
+
+def _edges(moments: Floats, context: Context, calendar: bool) -> Floats:
+    if not calendar:
+        if context.options.resolution:
+            raise InputError(
+                "resolution needs dates, but the times are plain numbers. Leave it out.", field="resolution"
+            )
+        step = float(f"{np.diff(moments).min():.12g}") if len(moments) > 1 else 1.0
+        start, end = period_bounds(moments[0], moments[-1] + step, context, calendar=False)
+        return even_edges(start, end, step)
+    context.default(resolution=_natural_resolution(moments))
+    resolution = str(context.options.resolution)
+    span = whole_steps(moments[0], moments[-1], resolution, bound("start", context, calendar=True))
+    return calendar_edges(*period_bounds(*span, context, calendar=True), resolution)
+
+
+def _natural_resolution(moments: Floats) -> str:
+    days = np.unique(moments // DAY)
+    if len(days) > 2 and np.diff(days).min() >= 28:
+        return "month"
+    return "week" if len(days) > 2 and not np.any(np.diff(days) % 7) else "day"
+
+
+def _track(
+    people: People, series: Series, edges: Floats, context: Context, calendar: bool, several: bool
+) -> Track:
+    of_variable = f" ({series.name})" if several else ""
+    steps, bands = len(edges) - 1, series.bands
+    inside = (step_of(series.time, edges) >= 0) & (series.time < edges[-1])
+    context.note("dropped", ~inside, "reading", f"outside the period{of_variable}")
+    coded = np.isin(series.value, MISSING_CODES) | (
+        (series.value < LOWEST_CONCENTRATION) & bool(bands.preset)
+    )
+    context.note(
+        "dropped", inside & coded, "reading", f"a code such as −999 stands for no value{of_variable}"
+    )
+    context.note("dropped", inside & np.isnan(series.value), "reading", f"no value{of_variable}")
+    usable = inside & ~coded & ~np.isnan(series.value)
+    if not usable.any():
+        raise people.table.error(f"No reading in the period has a value{of_variable}. Check start and end.")
+    individual, time, value = series.individual[usable], series.time[usable], series.value[usable]
+    order = sort_rows(individual, time)
+    individual, time, value = individual[order], time[order], value[order]
+
+    def pool(firsts: Flags, *, largest: bool = False) -> Ints:
+        nonlocal individual, time, value
+        starts = np.flatnonzero(firsts)
+        sizes = np.diff(starts, append=len(firsts))
+        if len(starts) < len(firsts):
+            value = np.maximum.reduceat(value, starts) if largest else np.add.reduceat(value, starts) / sizes
+            individual, time = individual[starts], time[starts]
+        return sizes
+
+    sizes = pool(run_starts(individual, time // HOUR if calendar else time))
+    context.note("merged", sizes - 1, "reading", f"averaged with another of the same time{of_variable}")
+    rule = "values as given"
+    if calendar and context.options.resolution != "hour":
+        hours = pool(run_starts(individual, time // DAY), largest=bands.statistic == "maximum")
+        if hours.max() > 2:
+            rule = f"daily {bands.statistic} of hourly values"
+            reason = f"the daily value comes from fewer than {ENOUGH_HOURS} hours{of_variable}"
+            context.note("filled", hours < ENOUGH_HOURS, "day", reason)
+    if pool(run_starts(individual, step_of(time, edges))).max() > 1:
+        rule += f", averaged over each {context.options.resolution or 'step'}"
+    context.bands[series.name] = f"{bands}; {rule}"
+
+    covered = np.bincount(individual, minlength=len(people))
+    sparse = (covered < context.options.min_coverage * steps - 1e-9) | (covered == 0)
+    if sparse.all():
+        raise InputError(
+            f"No series has values for min_coverage={context.options.min_coverage:g} of the period's {steps:,} "
+            f"steps{of_variable}; the best has {covered.max() / steps:.0%}. Narrow start and end, lower min_coverage, "
+            "or use a coarser resolution.",
+            field="min_coverage",
+        )
+    named = tuple(people.sites.take(sparse).present().names)
+    reason = f"values for less than {100 * context.options.min_coverage:g}% of the period{of_variable}"
+    context.note("dropped", sparse, "individual", reason, named)
+    context.note(
+        "filled",
+        steps - covered[~sparse],
+        "time step",
+        f"no value, so the neighbouring state is carried{of_variable}",
+    )
+    step, axis = step_of(time, edges), (edges - edges[0]) / (DAY if calendar else 1)
+    reached = axis[step[run_ends(individual) & ~sparse[individual]] + 1]
+    context.observed_until = min(context.observed_until, float(np.quantile(reached, 0.5, method="lower")))
+    elapsed = axis[step]
+    elapsed[run_starts(individual)] = 0
+    return Track(series.name, individual, elapsed, bands.classify(value), bands.labels).where(
+        ~sparse[individual]
+    )

@@ -1,0 +1,70 @@
+"""The sites near each centre, found a few centres at a time so that no K × K array is ever built."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from cfss_engine.arrays import Floats, Ints, offsets_of
+from cfss_engine.execution import slices
+from cfss_engine.sites import Sites
+from cfss_engine.windows.walks import Limits, Walks
+
+EQUAL_DISTANCE = 1e-9
+PAIRS_PER_PART = 500_000
+
+
+class Neighbourhoods:
+    def __init__(self, sites: Sites, limits: Limits) -> None:
+        self.sites = sites
+        self.limits = limits
+        # Coordinates far from the origin carry rounding errors of their own into short distances.
+        self.noise = 8 * np.finfo(float).eps * float(np.abs(sites.points).max())
+        self.reach = np.inf if limits.radius is None else self.padded(sites.chord(limits.radius))
+        self.parts = slices(len(sites), PAIRS_PER_PART // self._widest)
+
+    def padded(self, distance: float) -> float:
+        return distance * (1 + EQUAL_DISTANCE) + self.noise
+
+    @cached_property
+    def tree(self) -> KDTree:
+        return KDTree(self.sites.points)
+
+    @cached_property
+    def _within_reach(self) -> Ints:
+        counts: Ints = self.tree.query_ball_point(self.sites.points, self.reach, return_length=True)
+        return counts
+
+    @cached_property
+    def _widest(self) -> int:
+        """The candidates for each centre. A tree only repays its cost where it rules out most sites."""
+        if self.limits.radius is None or len(self.sites) ** 2 <= PAIRS_PER_PART:
+            return len(self.sites)
+        widest = int(self._within_reach.max())
+        return widest if widest < len(self.sites) / 4 else len(self.sites)
+
+    def around(self, part: int) -> tuple[Ints, Ints, Floats]:
+        """Some centres (c,), with candidate sites and their straight-line distances, both (c, k)."""
+        rows, points = self.parts[part], self.sites.points
+        centres = np.arange(rows.start, rows.stop)
+        if self._widest == len(points):
+            distances = cdist(points[rows], points)
+            return centres, np.broadcast_to(np.arange(len(points)), distances.shape), distances
+        distances, near = self.tree.query(points[rows], int(self._within_reach[rows].max()))
+        return centres, near.reshape(len(centres), -1), distances.reshape(len(centres), -1)
+
+    def chains(
+        self, centres: Ints, near: Ints, distances: Floats, reach: float, penalty: float = 1.0
+    ) -> Walks:
+        """Windows that take in the `near` sites by increasing distance; equally distant ones together."""
+        order = np.argsort(distances, axis=1)
+        near, distances = np.take_along_axis(near, order, 1), np.take_along_axis(distances, order, 1)
+        sizes = np.cumsum(self.sites.counts[near], axis=1)
+        closes = (distances <= reach) & (sizes >= self.limits.smallest) & (sizes <= self.limits.largest)
+        closes[:, :-1] &= distances[:, 1:] > distances[:, :-1] * (1 + EQUAL_DISTANCE) + self.noise
+        lengths = np.where(closes.any(axis=1), closes.shape[1] - closes[:, ::-1].argmax(axis=1), 0)
+        needed = np.arange(closes.shape[1]) < lengths[:, None]
+        steps = near[needed].astype(np.int32)
+        levels = np.zeros(len(steps), np.uint8)
+        return Walks(centres, offsets_of(lengths), steps, levels, closes[needed], penalty=penalty)
