@@ -25,9 +25,7 @@ def resolve(dataset: Dataset, options: ScanOptions) -> ScanOptions:
             field="min_individuals",
         )
     seed = secrets.randbelow(2**31) if options.seed is None else options.seed
-    return options.model_copy(
-        update={"seed": seed, "suppress_below": suppress_below, "min_individuals": smallest}
-    )
+    return options.model_copy(update={"seed": seed, "suppress_below": suppress_below, "min_individuals": smallest})
 
 
 def check_data(dataset: Dataset, options: ScanOptions) -> None:

@@ -37,9 +37,7 @@ def find_clusters(
     """Up to `most` disjoint clusters, best first, given the permutations' `maxima` (P, views)."""
     search = _Search(prepared, execution)
     views = list(prepared.views)
-    observed = np.array(
-        [max(c.statistic for c in search.candidates if c.view == v) for v in range(len(views))]
-    )
+    observed = np.array([max(c.statistic for c in search.candidates if c.view == v) for v in range(len(views))])
     # Views are compared on the scale of their own P + 1 maxima, which treats the observed data as any other.
     pooled = np.vstack([observed, maxima])
     mean, spread = pooled.mean(axis=0), np.maximum(pooled.std(axis=0), 1e-3)
@@ -49,9 +47,7 @@ def find_clusters(
     while len(clusters) < most and (best := search.take_best(mean, spread)):
         bars = mean + spread * (best.statistic - mean[best.view]) / spread[best.view]
         scale = np.maximum(np.abs(bars), 1)
-        doubtful = np.flatnonzero(
-            (np.abs(maxima - bars) <= SINGLE_PRECISION_DOUBT * scale).any(axis=1) & ~settled
-        )
+        doubtful = np.flatnonzero((np.abs(maxima - bars) <= SINGLE_PRECISION_DOUBT * scale).any(axis=1) & ~settled)
         for permutation in doubtful:
             execution.checkpoint()
             maxima[permutation], settled[permutation] = exact_maxima(prepared, int(permutation)), True
@@ -103,8 +99,7 @@ class _Search:
         return None
 
     def _sweep(self, wanted: list[tuple[int, int]]) -> list[_Candidate]:
-        execution = self.execution if len(wanted) > 2 else Execution(1, self.execution.checkpoint)
-        return [found for found in execution.map(lambda pair: self._best(*pair), wanted) if found]
+        return [found for found in self.execution.map(lambda pair: self._best(*pair), wanted) if found]
 
     def _best(self, part: int, view: int) -> _Candidate | None:
         windows = self.prepared.windows

@@ -24,12 +24,8 @@ def conclude(
     """Test the round's clusters. With `secondary=sequential` the outcome may be the next round."""
     options, earlier = prepared.options, prepared.findings
     sequential = options.secondary == "sequential"
-    found, distributions = find_clusters(
-        prepared, maxima, 1 if sequential else options.max_clusters, execution
-    )
-    clusters = tuple(
-        c.model_copy(update={"rank": rank}) for rank, c in enumerate([*earlier.clusters, *found], 1)
-    )
+    found, distributions = find_clusters(prepared, maxima, 1 if sequential else options.max_clusters, execution)
+    clusters = tuple(c.model_copy(update={"rank": rank}) for rank, c in enumerate([*earlier.clusters, *found], 1))
     findings = earlier.model_copy(
         update={"clusters": clusters, "permutation_maxima": earlier.permutation_maxima or distributions}
     )
@@ -38,9 +34,7 @@ def conclude(
         try:
             following = prepare(rest, options, execution)
         except InputError:
-            warnings = [
-                f"What is left after cluster {len(clusters)} is too small or too uniform to scan again."
-            ]
+            warnings = [f"What is left after cluster {len(clusters)} is too small or too uniform to scan again."]
             findings = findings.model_copy(update={"warnings": (*findings.warnings, *warnings)})
         else:
             warnings = list(dict.fromkeys([*findings.warnings, *following.findings.warnings]))
@@ -64,9 +58,7 @@ def _result(dataset: Dataset, findings: Findings) -> ScanResult:
     variables = tuple(
         VariableStates(
             name=variable.name,
-            states=tuple(
-                variable.label(s, qualified=len(dataset.variables) > 1) for s in variable.shown_order
-            ),
+            states=tuple(variable.label(s, qualified=len(dataset.variables) > 1) for s in variable.shown_order),
             ordered=len(set(variable.scale) & set(variable.states)),
         )
         for variable in dataset.variables
@@ -111,7 +103,5 @@ def _membership(sites: Sites, clusters: list[Cluster], threshold: int) -> tuple[
             cluster=rank_of.get(site),
             position=position,
         )
-        for site, name, count, position in zip(
-            sites.ids, sites.names, counts, sites.coordinates.tolist(), strict=True
-        )
+        for site, name, count, position in zip(sites.ids, sites.names, counts, sites.coordinates.tolist(), strict=True)
     )

@@ -72,9 +72,7 @@ class Dataset:
         return Dataset(
             self.summary,
             self.sites.take(np.flatnonzero(staying)),
-            tuple(
-                replace(variable, trajectory_of=variable.trajectory_of[kept]) for variable in self.variables
-            ),
+            tuple(replace(variable, trajectory_of=variable.trajectory_of[kept]) for variable in self.variables),
             {name: codes[kept] for name, codes in self.factors.items()},
             {name: values[kept] for name, values in self.numeric.items()},
         )

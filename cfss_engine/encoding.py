@@ -31,7 +31,7 @@ class Encoding:
 
 def clamped_knots(basis_functions: int) -> Floats:
     pieces = basis_functions - 3
-    return np.clip(np.arange(-3.0, pieces + 4), 0, pieces)
+    return np.asarray(np.clip(np.arange(-3.0, pieces + 4), 0, pieces))
 
 
 def encode(
@@ -53,9 +53,7 @@ def encode(
     chunks = slices(len(members), CHUNK_VALUES // columns)
 
     def integrate(chunk: slice) -> tuple[Floats, Floats]:
-        parts = [
-            _integrate(variable, members[chunk], weights[chunk], knots, duration) for variable in variables
-        ]
+        parts = [_integrate(variable, members[chunk], weights[chunk], knots, duration) for variable in variables]
         return np.hstack([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
     # Moments about the commonest trajectory do not cancel, even where nearly everyone shares it.

@@ -85,9 +85,7 @@ class StrictModel(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_names(cls, values: Any) -> Any:
-        unknown = (
-            [name for name in values if name not in cls.model_fields] if isinstance(values, dict) else []
-        )
+        unknown = [name for name in values if name not in cls.model_fields] if isinstance(values, dict) else []
         if unknown:
             raise PydanticCustomError(
                 "unknown_name",

@@ -35,9 +35,7 @@ def prepare(dataset: Dataset, options: ScanOptions, execution: Execution = SERIA
             execution=execution,
         )
         scores = _scores_by_view(dataset, options, encoding, members, counts)
-        ranks = {
-            view: spatial_ranks(z, counts, exact=exact, execution=execution) for view, z in scores.items()
-        }
+        ranks = {view: spatial_ranks(z, counts, exact=exact, execution=execution) for view, z in scores.items()}
 
     strata = strata_of(dataset, options)
     order = np.argsort(strata, kind="stable")
@@ -97,9 +95,7 @@ def _centre_and_scale(ranks: Floats, strata: Ints) -> Floats | None:
 def _functions(dataset: Dataset, options: ScanOptions, encoding: Encoding) -> EncodingFunctions:
     knots = clamped_knots(options.basis_functions)
     qualified = len(dataset.variables) > 1
-    labels = [
-        v.label(state, qualified=qualified) for v in dataset.variables for state in range(len(v.states))
-    ]
+    labels = [v.label(state, qualified=qualified) for v in dataset.variables for state in range(len(v.states))]
     by_state = encoding.coefficients.T.reshape(-1, len(labels), options.basis_functions).tolist()
     return EncodingFunctions(
         knots=tuple((knots * dataset.duration / knots[-1]).tolist()),

@@ -8,14 +8,7 @@ import numpy as np
 from cfss_engine.arrays import Floats, Ints, pack, unpack
 from cfss_engine.documents import Document
 from cfss_engine.options import ScanOptions
-from cfss_engine.results import (
-    Cluster,
-    EncodingFunctions,
-    EncodingSummary,
-    NullDistribution,
-    RankSummary,
-    View,
-)
+from cfss_engine.results import Cluster, EncodingFunctions, EncodingSummary, NullDistribution, RankSummary, View
 from cfss_engine.sites import Sites
 from cfss_engine.windows import Windows
 
@@ -67,9 +60,7 @@ class Prepared:
     def to_bytes(self) -> bytes:
         header = {"findings": self.findings.model_dump(mode="json"), "views": self.views}
         sites = np.frombuffer(self.sites.to_bytes(), np.uint8)
-        return pack(
-            header, {"sites": sites, "ranks": self.ranks, "site_of": self.site_of, "strata": self.strata}
-        )
+        return pack(header, {"sites": sites, "ranks": self.ranks, "site_of": self.site_of, "strata": self.strata})
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Prepared":

@@ -35,9 +35,7 @@ def hidden_states(
     return hidden
 
 
-def suppress_summary(
-    summary: DatasetSummary, variables: Sequence[Variable], threshold: int
-) -> DatasetSummary:
+def suppress_summary(summary: DatasetSummary, variables: Sequence[Variable], threshold: int) -> DatasetSummary:
     if threshold <= 1:
         return summary
     everyone, whole = np.zeros(summary.individuals, np.int64), np.array([0, summary.period.duration])
@@ -50,9 +48,7 @@ def suppress_summary(
         update={
             "rows": None,
             "distinct_trajectories": None,
-            "states": tuple(
-                s.model_copy(update={"share": None}) if s.state in hidden else s for s in summary.states
-            ),
+            "states": tuple(s.model_copy(update={"share": None}) if s.state in hidden else s for s in summary.states),
             # A row can be a person, and two counts that both look large can differ by a few.
             "adjustments": tuple(
                 a.model_copy(update={"count": None if (a.count or 0) < threshold else a.count, "sites": ()})

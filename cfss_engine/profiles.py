@@ -64,9 +64,7 @@ def profiles(dataset: Dataset, group_of: Ints, clusters: int, threshold: int) ->
         )
         for variable, own, unshown, undrawn in zip(dataset.variables, spells, hidden, no_curve, strict=True)
     ]
-    moves = np.any(
-        [variable.trajectories.lengths[variable.trajectory_of] > 1 for variable in dataset.variables], 0
-    )
+    moves = np.any([variable.trajectories.lengths[variable.trajectory_of] > 1 for variable in dataset.variables], 0)
     jumps_shown = not any_small(np.bincount(group_of, moves).astype(int), threshold)
     return [
         _profile(dataset, tallies, group_of, group, edges, detailed=threshold <= 1, jumps_shown=jumps_shown)
@@ -101,8 +99,7 @@ def _profile(
 
     def ratio(above: Floats, below: Floats) -> dict[str, Any]:
         inside, outside = (
-            _rounded(a / b) if b > 1e-9 * min(dataset.duration, 1) else None
-            for a, b in zip(above, below, strict=True)
+            _rounded(a / b) if b > 1e-9 * min(dataset.duration, 1) else None for a, b in zip(above, below, strict=True)
         )
         return {"inside": inside, "outside": outside}
 
@@ -121,18 +118,14 @@ def _profile(
                 lengths.append(StateContrast(state=label, **ratio(time[:, state], spells[:, state])))
                 rates += [
                     TransitionContrast(
-                        from_state=label,
-                        to_state=tally.labels[to],
-                        **ratio(jumps[:, state, to], time[:, state]),
+                        from_state=label, to_state=tally.labels[to], **ratio(jumps[:, state, to], time[:, state])
                     )
                     for to in tally.shown
                     if jumps[:, state, to].any()
                 ]
     all_jumps = sum(sides(tally.jumps).sum(axis=(1, 2)) for tally in tallies)
     jump_means = (
-        Contrast(**ratio(np.asarray(all_jumps), people))
-        if jumps_shown
-        else Contrast(inside=None, outside=None)
+        Contrast(**ratio(np.asarray(all_jumps), people)) if jumps_shown else Contrast(inside=None, outside=None)
     )
     means = [
         NumericContrast(name=name, **ratio(sides(np.bincount(group_of, values)), people))
@@ -167,9 +160,7 @@ def sample_trajectories(dataset: Dataset, inside: Flags) -> list[SampleTrajector
     return samples
 
 
-def _samples(
-    dataset: Dataset, variable: Variable, people: Sequence[int], inside: bool
-) -> list[SampleTrajectory]:
+def _samples(dataset: Dataset, variable: Variable, people: Sequence[int], inside: bool) -> list[SampleTrajectory]:
     samples = []
     for person in people:
         own = variable.trajectories.take(variable.trajectory_of[person : person + 1])

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfss_engine.arrays import Floats, Ints
-from cfss_engine.execution import Execution, slices
-from cfss_engine.kernels.signs import sum_signs
 from cfss_engine.cost import FIT_SAMPLE, REFERENCE_SAMPLE
+from cfss_engine.execution import Execution, slices
+from cfss_engine.kernels.signs import UNROLLED, sum_signs
 
 TOLERANCE = 1e-6
 MAX_PASSES = 100
@@ -57,8 +57,8 @@ def standardise(scores: Floats, weights: Floats) -> Floats:
     values, vectors = np.linalg.eigh((centred.T * weights) @ centred)
     kept = values > 1e-10
     if kept.all():  # the symmetric root leaves uncorrelated scores as they are
-        return centred @ ((vectors / np.sqrt(values)) @ vectors.T)
-    return centred @ (vectors[:, kept] / np.sqrt(values[kept]))
+        return np.asarray(centred @ ((vectors / np.sqrt(values)) @ vectors.T))
+    return np.asarray(centred @ (vectors[:, kept] / np.sqrt(values[kept])))
 
 
 def _sample(counts: Ints, size: int) -> tuple[Ints, Floats]:
@@ -75,20 +75,24 @@ def _sample(counts: Ints, size: int) -> tuple[Ints, Floats]:
 
 def _ranks_against(points: Floats, reference: Floats, weights: Floats, execution: Execution) -> Floats:
     count, components = reference.shape
-    widest = max(TILE_BYTES // (components * points.itemsize) // 32, 2) * 32
+    padded = -(-components // UNROLLED) * UNROLLED
+    widest = max(TILE_BYTES // (padded * points.itemsize) // 32, 2) * 32
     tiles = -(-count // widest)
     width = -(-count // (32 * tiles)) * 32
-    padding = tiles * width - count
-    tiled = np.pad(reference, [(0, padding), (0, 0)]).reshape(tiles, width, components)
-    tiled = np.ascontiguousarray(tiled.transpose(0, 2, 1))
-    tiled_weights = np.pad(weights, (0, padding)).reshape(tiles, width).astype(points.dtype)
-    points = np.ascontiguousarray(points)
-    chunks = slices(len(points), PAIRS_PER_CHUNK // count)
-    if len(chunks) == 1:  # too small to repay starting threads
-        execution = Execution(1, execution.checkpoint)
-    return np.concatenate(
-        list(execution.map(lambda rows: sum_signs(points[rows], tiled, tiled_weights), chunks))
-    )
+
+    def filled(values: Floats, *shape: int) -> Floats:
+        """Zero weights and zero components change no sum."""
+        room = np.zeros(shape, points.dtype)
+        room[tuple(map(slice, values.shape))] = values
+        return room
+
+    tiled = filled(reference, tiles * width, padded).reshape(tiles, width, padded).transpose(0, 2, 1).copy()
+    tiled_weights = filled(weights, tiles * width).reshape(tiles, width)
+
+    def rank(rows: slice) -> Floats:
+        return sum_signs(filled(points[rows], rows.stop - rows.start, padded), tiled, tiled_weights)[:, :components]
+
+    return np.concatenate(list(execution.map(rank, slices(len(points), PAIRS_PER_CHUNK // count))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,4 +166,4 @@ def _norm(matrix: Floats) -> float:
 
 def _of_symmetric(function: Callable[[Floats], Floats], matrix: Floats) -> Floats:
     values, vectors = np.linalg.eigh(matrix)
-    return (vectors * function(values)) @ vectors.T
+    return np.asarray((vectors * function(values)) @ vectors.T)

@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from cfss_engine.arrays import Floats
-from cfss_engine.results import Contrast, NumericContrast, StateContrast, StateCurve
+from cfss_engine.errors import counted
+from cfss_engine.results import Contrast, NumericContrast, ResultDocument, StateContrast, StateCurve
 from cfss_engine.summary import Period
 
 # The difference in jumps, as a share of the smaller figure, that is worth a mention.
@@ -58,12 +59,7 @@ def _gap(contrast: Contrast) -> float:
 def _timing(curves: Sequence[StateCurve], edges: Floats, period: Period, at_least: float) -> str | None:
     parts = np.array_split(np.arange(len(edges) - 1), min(PARTS_OF_PERIOD, len(edges) - 1))
     options = [
-        (
-            float(np.mean(np.take(curve.inside, part))),
-            float(np.mean(np.take(curve.outside, part))),
-            curve.state,
-            part,
-        )
+        (float(np.mean(np.take(curve.inside, part))), float(np.mean(np.take(curve.outside, part))), curve.state, part)
         for curve in curves
         for part in parts
     ]
@@ -82,3 +78,17 @@ def _moment(period: Period, elapsed: float) -> str:
         return f"{'day' if period.unit else 'time'} {period.start + elapsed:,.4g}"
     moment = datetime.fromisoformat(period.start) + timedelta(days=elapsed)
     return f"{moment:%Y-%m-%d}" if period.duration > 7 else f"{moment:%Y-%m-%d %H:%M}"
+
+
+def headline(result: ResultDocument) -> str:
+    first = result.clusters[0]
+    significant = sum(cluster.significant for cluster in result.clusters)
+    if not significant:
+        return f"No significant cluster was found (smallest p = {first.p_value:.3g})."
+    size = counted(len(first.sites), "site")
+    finding = f"A significant cluster of {size} was found (p = {first.p_value:.3g})"
+    return finding + (f", and {counted(significant - 1, 'secondary cluster')}." if significant > 1 else ".")
+
+
+def site_list(sites: Sequence[str], most: int) -> str:
+    return ", ".join(sites[:most]) + (f" and {len(sites) - most:,} more" if len(sites) > most else "")

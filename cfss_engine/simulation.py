@@ -52,9 +52,7 @@ def simulate(
         départements of mainland France, and the eight around Paris.
     """
     if scenario not in EFFECTS:
-        raise InputError(
-            f"There is no scenario {quote(scenario)}. Use one of: {', '.join(EFFECTS)}.", field="scenario"
-        )
+        raise InputError(f"There is no scenario {quote(scenario)}. Use one of: {', '.join(EFFECTS)}.", field="scenario")
     default, largest = EFFECTS[scenario]
     effect = default if effect is None else effect
     if not 0 <= effect <= largest:
@@ -105,18 +103,14 @@ def _markov_jumps(scenario: str, effect: float, inside: Flags, generator: np.ran
     )
     thresholds, group = moves.cumsum(axis=2)[:, :, :2], inside.astype(int)
     everyone = np.arange(len(inside))
-    state = (
-        generator.integers(3, size=len(inside)) if scenario == "stationary" else np.zeros(len(inside), int)
-    )
+    state = generator.integers(3, size=len(inside)) if scenario == "stationary" else np.zeros(len(inside), int)
     moving, time = everyone, np.zeros(len(inside))
     rounds = [(moving, time, state.copy())]
     while len(moving):
         with np.errstate(divide="ignore"):
             time = time + generator.exponential(size=len(moving)) / rates[group[moving], state[moving]]
         moving, time = moving[time < DURATION], time[time < DURATION]
-        state[moving] = (generator.random((len(moving), 1)) >= thresholds[group[moving], state[moving]]).sum(
-            axis=1
-        )
+        state[moving] = (generator.random((len(moving), 1)) >= thresholds[group[moving], state[moving]]).sum(axis=1)
         rounds.append((moving, time, state[moving]))
     rounds.append((everyone, np.full(len(inside), DURATION), state))
     individual, times, states = (np.concatenate(column) for column in zip(*rounds, strict=True))
@@ -126,8 +120,6 @@ def _markov_jumps(scenario: str, effect: float, inside: Flags, generator: np.ran
 def _episodes(scenario: str, effect: float, inside: Flags, generator: np.random.Generator) -> Events:
     size = len(inside)
     start = generator.uniform(2, 10, size) + effect * inside
-    times = np.concatenate(
-        [np.zeros(size), start, start + generator.uniform(1, 4, size), np.full(size, DURATION)]
-    )
+    times = np.concatenate([np.zeros(size), start, start + generator.uniform(1, 4, size), np.full(size, DURATION)])
     states = np.concatenate([np.zeros(size, int), generator.integers(1, 3, size), np.zeros(2 * size, int)])
     return np.tile(np.arange(size), 4), times, states

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from cfss_engine import geodesy
 from cfss_engine.arrays import Floats, Ints, pack, unpack
-
-EARTH_RADIUS_KM = 6371.0088
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,34 +34,24 @@ class Sites:
     @cached_property
     def points(self) -> Floats:
         """Cartesian positions, whose straight-line distances sort as the true distances do."""
-        if not self.geographic:
-            return self.coordinates
-        lon, lat = np.radians(self.coordinates).T
-        directions = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-        return EARTH_RADIUS_KM * np.column_stack(directions)
+        return geodesy.cartesian(self.coordinates) if self.geographic else self.coordinates
 
     def distance(self, centre: int, others: Ints) -> float:
         """From one site to the furthest of some others: along the ground in km, or in the plane."""
         chord = np.linalg.norm(self.points[others] - self.points[centre], axis=1).max()
-        return float(_arc(chord) if self.geographic else chord)
+        return float(geodesy.arc(chord) if self.geographic else chord)
 
     def seen_from(self, centres: Ints, others: Ints) -> tuple[Floats, Floats]:
-        """How far east and north `others` (c, k) lie on each centre's azimuthal equidistant projection."""
-        gaps = self.points[others] - self.points[centres, None]
-        if not self.geographic:
-            return gaps[..., 0], gaps[..., 1]
-        lon, lat = np.radians(self.coordinates[centres]).T[:, :, None]
-        x, y, z = gaps.transpose(2, 0, 1)
-        east = y * np.cos(lon) - x * np.sin(lon)
-        north = z * np.cos(lat) - (x * np.cos(lon) + y * np.sin(lon)) * np.sin(lat)
-        arc, bearing = _arc(np.sqrt(x * x + y * y + z * z)), np.arctan2(north, east)
-        return arc * np.cos(bearing), arc * np.sin(bearing)
+        """How far east and north of each centre its `others` (c, k) lie."""
+        if self.geographic:
+            gaps = geodesy.project(self.coordinates[centres], self.points[others])
+        else:
+            gaps = self.points[others] - self.points[centres, None]
+        return np.ascontiguousarray(gaps[..., 0]), np.ascontiguousarray(gaps[..., 1])
 
-    def chord(self, arc: float) -> float:
-        """The straight-line distance between two `points` that are `arc` apart on the ground."""
-        if not self.geographic:
-            return arc
-        return float(2 * EARTH_RADIUS_KM * np.sin(min(arc / (2 * EARTH_RADIUS_KM), np.pi / 2)))
+    def chord(self, distance: float) -> float:
+        """The straight line between two `points` that are `distance` apart."""
+        return geodesy.chord(distance) if self.geographic else distance
 
     def take(self, chosen: Ints) -> "Sites":
         """The sites at the ascending positions `chosen`."""
@@ -87,7 +76,3 @@ class Sites:
     def from_bytes(cls, data: bytes) -> "Sites":
         header, arrays = unpack(data)
         return cls(tuple(header["ids"]), tuple(header["names"]), geographic=header["geographic"], **arrays)
-
-
-def _arc(chord: Floats) -> Floats:
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1))

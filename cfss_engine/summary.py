@@ -32,9 +32,7 @@ class Period(Document):
         return cls(start=bounds[0], end=bounds[1], duration=(end - start) / 86400, unit="days")
 
     def __str__(self) -> str:
-        first, last = (
-            bound if isinstance(bound, str) else f"{bound:.10g}" for bound in (self.start, self.end)
-        )
+        first, last = (bound if isinstance(bound, str) else f"{bound:.10g}" for bound in (self.start, self.end))
         return f"{first} to {last}" + (f" ({self.duration:,.6g} days)" if self.unit else "")
 
 

@@ -25,10 +25,7 @@ class Spells:
         return cls(individual, everyone.states, everyone.times, everyone.ends(duration), len(variable.states))
 
     def _cells(self, group_of: Ints) -> tuple[Ints, tuple[int, int]]:
-        return group_of[self.individual].astype(np.int64) * self.states + self.state, (
-            group_of.max() + 1,
-            self.states,
-        )
+        return group_of[self.individual].astype(np.int64) * self.states + self.state, (group_of.max() + 1, self.states)
 
     def count(self, group_of: Ints) -> Ints:
         """Spells by (group, state)."""
@@ -63,7 +60,5 @@ class Spells:
         visitors = np.zeros((group_of.max() + 1, len(edges) - 1), np.int64)
         for interval in range(len(edges) - 1):
             present = individual[(start < edges[interval + 1]) & (end > edges[interval])]
-            visitors[:, interval] = np.bincount(
-                group_of[present[run_starts(present)]], minlength=len(visitors)
-            )
+            visitors[:, interval] = np.bincount(group_of[present[run_starts(present)]], minlength=len(visitors))
         return visitors

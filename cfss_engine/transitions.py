@@ -27,7 +27,7 @@ def _excess_jumps(variable: Variable, members: Ints, counts: Ints, duration: flo
     stays = trajectories.ends(duration) - trajectories.times
     arrivals = np.flatnonzero(~run_starts(owner))
     pair, jumper = states[arrivals - 1] * size + states[arrivals], owner[arrivals]
-    totals = np.bincount(pair, counts[jumper], size * size)
+    totals = np.bincount(pair, counts[jumper], size * size).astype(float)
     kept = _commonest(totals)
     excess = np.empty((len(members), len(kept)))
     for column, code in enumerate(kept):

@@ -7,9 +7,7 @@ from cfss_engine.kernels.compiling import kernel
 
 
 @kernel
-def sum_permuted(
-    generator: np.random.Generator, ranks: Floats, site_of: Ints, strata: Ints, sums: Floats
-) -> None:
+def sum_permuted(generator: np.random.Generator, ranks: Floats, site_of: Ints, strata: Ints, sums: Floats) -> None:
     """Fill `sums[site, component, lane]` with one permutation a lane.
 
     Individuals `strata[s]:strata[s + 1]` exchange sites among themselves. A permutation takes exactly
@@ -24,12 +22,12 @@ def sum_permuted(
         for stratum in range(len(strata) - 1):
             first = strata[stratum]
             for i in range(first, strata[stratum + 1]):  # inside-out Fisher–Yates
-                j = first + int(generator.random() * (i - first + 1))
+                j = np.uintp(first + int(generator.random() * (i - first + 1)))
                 shuffled[i] = shuffled[j]
                 shuffled[j] = site_of[i]
         totals.fill(0.0)
         for i in range(individuals):
-            site = shuffled[i]
+            site = np.uintp(shuffled[i])  # an unsigned index needs no check for wrapping
             for component in range(components):
                 totals[site, component] += ranks[i, component]
         for site in range(sites):

@@ -26,13 +26,7 @@ def _splines_at(knots: Floats, piece: int, t: float) -> tuple[float, float, floa
 
 @kernel
 def integrate_spells(
-    offsets: Ints,
-    times: Floats,
-    states: Ints,
-    weights: Floats,
-    knots: Floats,
-    integrals: Floats,
-    gram: Floats,
+    offsets: Ints, times: Floats, states: Ints, weights: Floats, knots: Floats, integrals: Floats, gram: Floats
 ) -> None:
     """Add ∫ φ_l to `integrals[trajectory, state, l]`, and weight · ∫ φ_l φ_k to `gram[state, l, k]`.
 
@@ -53,6 +47,4 @@ def integrate_spells(
                         area = half * _WEIGHTS[node] * values[row]
                         integrals[trajectory, state, piece + row] += area
                         for column in range(row, 4):
-                            gram[state, piece + row, piece + column] += (
-                                weights[trajectory] * area * values[column]
-                            )
+                            gram[state, piece + row, piece + column] += weights[trajectory] * area * values[column]

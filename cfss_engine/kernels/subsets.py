@@ -19,11 +19,7 @@ def connected_subsets(
     offsets = np.zeros(centres + 1, np.int64)
     sites, levels, closes = np.empty(room, np.int32), np.empty(room, np.uint8), np.empty(room, np.bool_)
     # For each level: the sites still to try, those that must never be tried again, and the individuals held.
-    frontier, seen, held = (
-        np.zeros(size + 1, np.int64),
-        np.zeros(size + 1, np.int64),
-        np.zeros(size + 1, np.int64),
-    )
+    frontier, seen, held = (np.zeros(size + 1, np.int64), np.zeros(size + 1, np.int64), np.zeros(size + 1, np.int64))
     step = 0
     for row in range(centres):
         level, frontier[0], seen[0] = 0, 1, 1

@@ -21,9 +21,7 @@ TIE_TOLERANCE = 1e-9
 def _emit_grow(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
     lanes = ir.VectorType(ir.FloatType(), BLOCK)
     zeros = ir.Constant(lanes, [0.0] * BLOCK)
-    running, sums, maxima = (
-        context.make_array(signature.args[i])(context, builder, arguments[i]) for i in range(3)
-    )
+    running, sums, maxima = (context.make_array(signature.args[i])(context, builder, arguments[i]) for i in range(3))
     source, target, site, weight = arguments[3:]
     components = builder.extract_value(sums.shape, 1)
 
@@ -40,9 +38,7 @@ def _emit_grow(context: Any, builder: Any, signature: Any, arguments: Any) -> No
         builder.store(builder.fadd(builder.load(norm), square, flags=["contract"]), norm)
 
     first_lane = ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None)
-    weights = builder.shuffle_vector(
-        builder.insert_element(zeros, weight, ir.IntType(32)(0)), zeros, first_lane
-    )
+    weights = builder.shuffle_vector(builder.insert_element(zeros, weight, ir.IntType(32)(0)), zeros, first_lane)
     larger = cgutils.get_or_insert_function(
         builder.module, ir.FunctionType(lanes, [lanes, lanes]), f"llvm.maxnum.v{BLOCK}f32"
     )
@@ -52,9 +48,7 @@ def _emit_grow(context: Any, builder: Any, signature: Any, arguments: Any) -> No
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _grow(
-    _: Any, running: Any, sums: Any, maxima: Any, source: Any, target: Any, site: Any, weight: Any
-) -> Any:
+def _grow(_: Any, running: Any, sums: Any, maxima: Any, source: Any, target: Any, site: Any, weight: Any) -> Any:
     """On a whole block of permutations at once, in portable vector instructions:
 
         running[target] = running[source] + sums[site]
@@ -63,9 +57,7 @@ def _grow(
     As plain loops this runs at half the speed, because the norms then go through memory.
     """
     block = types.float32[:, :, ::1]
-    signature = types.void(
-        block, block, types.float32[::1], types.intp, types.intp, types.intp, types.float32
-    )
+    signature = types.void(block, block, types.float32[::1], types.intp, types.intp, types.intp, types.float32)
     return signature, _emit_grow
 
 

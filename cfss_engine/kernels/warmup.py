@@ -13,15 +13,11 @@ from cfss_engine.kernels.sweep import best_windows, raise_maxima
 def warm_up() -> None:
     """Call each kernel on no data, with the types that a scan uses."""
     offsets, counts, none = np.zeros(1, np.int64), np.ones(2, np.int64), np.zeros(0)
-    integrate_spells(
-        offsets, none, none.astype(np.int16), none, np.zeros(8), np.zeros((0, 1, 4)), np.zeros((1, 4, 4))
-    )
+    integrate_spells(offsets, none, none.astype(np.int16), none, np.zeros(8), np.zeros((0, 1, 4)), np.zeros((1, 4, 4)))
     for precision in (np.float32, np.float64):
         ranks = np.zeros((0, 1), precision)
         sum_signs(ranks, np.zeros((0, 1, 1), precision), ranks)
-        sum_permuted(
-            np.random.default_rng(0), ranks, none.astype(np.int32), offsets, np.zeros((0, 1, 1), precision)
-        )
+        sum_permuted(np.random.default_rng(0), ranks, none.astype(np.int32), offsets, np.zeros((0, 1, 1), precision))
     nobody = np.zeros((0, 1), np.int64)
     walks = (*connected_subsets(nobody, nobody, counts, 1, 1), 0, 1.0, counts)
     block = np.zeros((1, 1, BLOCK), np.float32)

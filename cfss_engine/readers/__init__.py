@@ -63,9 +63,7 @@ def read_within(
     limits: ReadingLimits, inputs: Sequence[Input], sites: Input | None, options: ReadingOptions
 ) -> Dataset:
     context, unpacker = Context(options, limits), Unpacker(limits)
-    forms = [
-        form for name, layout in LAYOUTS.items() if options.layout in (None, name) for form in layout.forms
-    ]
+    forms = [form for name, layout in LAYOUTS.items() if options.layout in (None, name) for form in layout.forms]
     found: dict[str, list[Table]] = defaultdict(list)
     for table in _tables(inputs, "data", unpacker, Recogniser([*forms, SITES], context)):
         found[table.form.name].append(table)
@@ -73,8 +71,7 @@ def read_within(
     layouts = sorted({table.form.layout for tables in found.values() for table in tables})
     if len(layouts) > 1:
         raise InputError(
-            f"The files have different layouts ({', '.join(layouts)}). Send one kind, or set layout.",
-            field="layout",
+            f"The files have different layouts ({', '.join(layouts)}). Send one kind, or set layout.", field="layout"
         )
     if not layouts:
         raise InputError(
@@ -90,9 +87,7 @@ def read_within(
     return assemble(layouts[0], LAYOUTS[layouts[0]].build(tables, context), tables, context)
 
 
-def _tables(
-    inputs: Sequence[Input], name: str, unpacker: Unpacker, recogniser: Recogniser
-) -> Iterator[Table]:
+def _tables(inputs: Sequence[Input], name: str, unpacker: Unpacker, recogniser: Recogniser) -> Iterator[Table]:
     for given in inputs:
         if isinstance(given, pd.DataFrame):
             yield frame_table(given, name, recogniser)
@@ -103,9 +98,7 @@ def _tables(
         elif isinstance(given, str | os.PathLike):
             yield from _unpacked_tables(Source.of_path(Path(given)), unpacker, recogniser)
         else:
-            raise InputError(
-                f"{name} must be a pandas DataFrame or a path, not a {type(given).__name__}.", field=name
-            )
+            raise InputError(f"{name} must be a pandas DataFrame or a path, not a {type(given).__name__}.", field=name)
 
 
 def _unpacked_tables(source: Source, unpacker: Unpacker, recogniser: Recogniser) -> list[Table]:
@@ -139,9 +132,7 @@ def _check_tables(tables: dict[str, Table], options: ReadingOptions) -> None:
                 f"columns maps {quote(name)}, but our names are: {', '.join(sorted(ours))}.", field="columns"
             )
         if squeeze(header) not in headers and name not in ("site", "name"):
-            raise InputError(
-                f"columns names {quote(header)}, which no table has. Correct it.", field="columns"
-            )
+            raise InputError(f"columns names {quote(header)}, which no table has. Correct it.", field="columns")
     for table in tables.values():
         if not len(table) and (table.form.name == "sites" or len(LAYOUTS[table.form.layout].forms) == 1):
             raise table.error("The table has a header but no rows. Export it again.")

@@ -23,9 +23,7 @@ from cfss_engine.trajectories import distinct_trajectories
 def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], context: Context) -> Dataset:
     people = histories.people
     positions = histories.positions or _positions(people, tables.get("sites"), context)
-    followed = np.all(
-        [np.bincount(track.individual, minlength=len(people)) > 0 for track in histories.tracks], axis=0
-    )
+    followed = np.all([np.bincount(track.individual, minlength=len(people)) > 0 for track in histories.tracks], axis=0)
     site_of = _site_of(people, positions, followed)
     kept = followed & _inside_box(positions, site_of, followed, context)
     _check_numbers(int(kept.sum()), context)
@@ -58,9 +56,7 @@ def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], con
         period=histories.period,
         observed_until=min(context.observed_until, histories.period.duration),
         variables=tuple(variable.name for variable in variables),
-        states=tuple(
-            share for v in variables for share in _shares(v, histories.period.duration, len(variables) > 1)
-        ),
+        states=tuple(share for v in variables for share in _shares(v, histories.period.duration, len(variables) > 1)),
         bands=context.bands,
         distinct_trajectories=distinct,
         strata=tuple(factors),
@@ -93,15 +89,11 @@ def _site_of(people: People, positions: Positions, followed: Flags) -> Ints:
     site_of = np.array([code_of.get(site, -1) for site in people.sites.names] + [-1])[people.sites.codes]
     if (unknown := followed & (site_of < 0)).any():
         name = people.sites.names[people.sites.codes[unknown.argmax()]]
-        similar = [
-            site for site in positions.ids if site.lstrip("0").casefold() == name.lstrip("0").casefold()
-        ]
+        similar = [site for site in positions.ids if site.lstrip("0").casefold() == name.lstrip("0").casefold()]
         remedy = "Add it there, or correct it here."
         if similar and not people.table.private:
             remedy = f"That has {quote(similar[0])}: ids are text, so leading zeros and case must match."
-        raise people.table.error(
-            f"{{cell}} is not in the sites table. {remedy}", people.row_of[unknown].min(), "site"
-        )
+        raise people.table.error(f"{{cell}} is not in the sites table. {remedy}", people.row_of[unknown].min(), "site")
     return site_of
 
 
@@ -122,13 +114,9 @@ def _check_numbers(individuals: int, context: Context) -> None:
     threshold = context.options.suppress_below or 0
     if individuals == 0:
         reasons = "; ".join(
-            a.reason
-            for a in context.adjustments
-            if a.action == "dropped" and a.unit in ("individual", "patient")
+            a.reason for a in context.adjustments if a.action == "dropped" and a.unit in ("individual", "patient")
         )
-        raise InputError(
-            f"No individual is left ({reasons}). Change start, end or incomplete.", field="incomplete"
-        )
+        raise InputError(f"No individual is left ({reasons}). Change start, end or incomplete.", field="incomplete")
     too_few = (
         f"The individuals are too few for the privacy settings: with suppress_below={threshold}, a scan needs "
         f"at least {2 * threshold}. Use a larger cohort, or, for data that is not sensitive, set suppress_below=0."
@@ -148,18 +136,11 @@ def _variable(track: Track, context: Context) -> Variable:
             field="bands",
         )
     if len(states.names) == 1:
-        remedy = (
-            "Choose bands that divide the values."
-            if track.scale
-            else "Check the state column and the period."
-        )
+        remedy = "Choose bands that divide the values." if track.scale else "Check the state column and the period."
         reason = f"Only one state occurs ({quote_some(states.names)}), so no place can differ. {remedy}"
         raise InputError(reason, field="bands" if track.scale else None)
     return Variable(
-        track.name,
-        tuple(states.names),
-        track.scale,
-        *distinct_trajectories(track.individual, track.time, states.codes),
+        track.name, tuple(states.names), track.scale, *distinct_trajectories(track.individual, track.time, states.codes)
     )
 
 
@@ -170,9 +151,7 @@ def _attributes(
     options, people = context.options, histories.people
     holders: list[tuple[People, Ints | slice]] = [(people, slice(None))]
     if positions.table is not None and positions.row_of is not None:
-        holders.append(
-            (People(positions.table, np.argsort(positions.row_of), positions.row_of, people.sites), site_of)
-        )
+        holders.append((People(positions.table, np.argsort(positions.row_of), positions.row_of, people.sites), site_of))
 
     def locate(name: str, option: str) -> tuple[People, str, Ints | slice]:
         holder, spread = next((pair for pair in holders if pair[0].table.find(name)), holders[0])
@@ -216,8 +195,6 @@ def _shares(variable: Variable, duration: float, qualified: bool) -> list[StateS
     holders = np.repeat(np.bincount(variable.trajectory_of), trajectories.lengths)
     time = np.bincount(trajectories.states, holders * (trajectories.ends(duration) - trajectories.times))
     return [
-        StateShare(
-            state=variable.label(state, qualified=qualified), share=float(f"{time[state] / time.sum():.10g}")
-        )
+        StateShare(state=variable.label(state, qualified=qualified), share=float(f"{time[state] / time.sum():.10g}"))
         for state in variable.shown_order
     ]

@@ -9,7 +9,8 @@ import numpy as np
 
 from cfss_engine.arrays import Floats
 from cfss_engine.errors import InputError, quote, quote_some
-from cfss_engine.readers.context import Context
+from cfss_engine.options import ReadingOptions
+from cfss_engine.readers.context import Context, ReadingLimits
 from cfss_engine.readers.table import Labels
 
 ATMO = ("good", "average", "degraded", "bad", "very_bad", "extremely_bad")
@@ -55,9 +56,7 @@ def bands_for(usual: list[str | None], context: Context) -> list[Bands]:
     text = context.options.bands
     if text is None:
         if not all(preset in PRESETS for preset in usual):
-            raise InputError(
-                f"The values are numbers, which need bands to become states. {_HOW}", field="bands"
-            )
+            raise InputError(f"The values are numbers, which need bands to become states. {_HOW}", field="bands")
         text = ";".join(map(str, usual))
         context.default(bands=text)
     parts = [part.strip() for part in re.split(";|,(?= *[a-zA-Z])" if len(usual) > 1 else "\0", text)]
@@ -68,6 +67,12 @@ def bands_for(usual: list[str | None], context: Context) -> list[Bands]:
     return [_merged(_parse(part, context), context) for part in parts * (len(usual) // len(parts))]
 
 
+def check_bands(options: ReadingOptions) -> None:
+    """Refuse faulty bands before there is any data."""
+    if options.bands is not None:
+        bands_for([None] * max(len(options.variables), 1), Context(options, ReadingLimits()))
+
+
 def _parse(text: str, context: Context) -> Bands:
     labels = context.options.labels
     if (name := text.lower().replace("_", "-").replace("2.5", "25")) in PRESETS:
@@ -76,19 +81,14 @@ def _parse(text: str, context: Context) -> Bands:
         try:
             edges = tuple(float(edge) for edge in text.split(","))
         except ValueError:
-            raise InputError(
-                f"{quote(text)} is not a preset or a list of edges. {_HOW}", field="bands"
-            ) from None
+            raise InputError(f"{quote(text)} is not a preset or a list of edges. {_HOW}", field="bands") from None
         if not np.isfinite(edges).all() or any(low >= high for low, high in pairwise(edges)):
-            raise InputError(
-                "The edges of bands must be finite and increasing. Put them in order.", field="bands"
-            )
+            raise InputError("The edges of bands must be finite and increasing. Put them in order.", field="bands")
         inner = (f"{low:.12g} to {high:.12g}" for low, high in pairwise(edges))
         bands = Bands(edges, (f"up to {edges[0]:.12g}", *inner, f"over {edges[-1]:.12g}"))
     if labels and not len(set(labels)) == len(labels) == len(bands.labels):
         raise InputError(
-            f"These bands need {len(bands.labels)} different labels, one more than their edges.",
-            field="labels",
+            f"These bands need {len(bands.labels)} different labels, one more than their edges.", field="labels"
         )
     return replace(bands, labels=labels or bands.labels)
 
@@ -98,9 +98,7 @@ def _merged(bands: Bands, context: Context) -> Bands:
     if top == "none" and top not in bands.labels:
         return bands
     if top not in bands.labels[1:]:
-        raise InputError(
-            f"merge_from must be none, or one of {quote_some(bands.labels[1:], 20)}.", field="merge_from"
-        )
+        raise InputError(f"merge_from must be none, or one of {quote_some(bands.labels[1:], 20)}.", field="merge_from")
     last = bands.labels.index(top)
     labels = bands.labels[: last + 1]
     if not bands.preset and not context.options.labels:

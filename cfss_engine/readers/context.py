@@ -41,9 +41,7 @@ class Context:
     ) -> None:
         """Record an adjustment, unless nothing is `affected` (a count, or flags)."""
         if count := int(np.sum(affected)):
-            self.adjustments.append(
-                Adjustment(action=action, count=count, unit=unit, reason=reason, sites=sites)
-            )
+            self.adjustments.append(Adjustment(action=action, count=count, unit=unit, reason=reason, sites=sites))
 
     def caution(self, text: str) -> None:
         if text not in self.cautions:

@@ -70,9 +70,7 @@ def parse_dates(texts: Any, day_first: bool | None) -> Stamps:
         return np.asarray(pc.if_else(pc.equal(digits, ""), "nan", digits).cast(pa.float64()), float)
 
     first, second, third = number("first"), number("second"), number("third")
-    year_first, year_second = (
-        as_flags(pc.equal(pc.utf8_length(text(part)), 4)) for part in ("first", "second")
-    )
+    year_first, year_second = (as_flags(pc.equal(pc.utf8_length(text(part)), 4)) for part in ("first", "second"))
     dotted, no_day = as_flags(pc.equal(text("mark"), ".")), np.isnan(third)
     year_last = ~year_first & ~no_day
     undecided = np.zeros(len(first), bool)

@@ -1,6 +1,6 @@
 """Late starters, early leavers and gaps: from observed changes to trajectories that cover the period."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -31,7 +31,7 @@ def complete(
     unit: float,
     context: Context,
     blame: Callable[[int, str], InputError],
-    carried: Collection[Hole] = ("early",),
+    carried: tuple[Hole, ...] = ("early",),
 ) -> Track:
     """Clip a track to the period, and settle its `UNKNOWN` stretches as `incomplete` says.
 

@@ -9,9 +9,7 @@ from cfss_engine.errors import InputError, quote_some
 from cfss_engine.names import squeeze
 
 # Each name lists its spellings as patterns over squeezed headers, the surest first.
-SITE = (
-    "site siteid codesite sitecode station stationid stationcode codestation postcode postalcode zip zipcode"
-)
+SITE = "site siteid codesite sitecode station stationid stationcode codestation postcode postalcode zip zipcode"
 INDIVIDUAL = "id individual individualid patient patientid person personid subject subjectid individu"
 STATE = "state etat status statut"
 POSITION = {
@@ -44,9 +42,7 @@ class Form:
         for name, patterns in spellings.items():
             used = {position for positions in found.values() for position in positions}
             for pattern in [] if name in found else patterns.split():
-                if positions := [
-                    position for position in _positions(headers, pattern) if position not in used
-                ]:
+                if positions := [position for position in _positions(headers, pattern) if position not in used]:
                     found[name] = positions
                     break
         return {name: found[name] for name in spellings if name in found}
@@ -72,6 +68,4 @@ def _keys(header: str) -> tuple[str, str]:
 
 def _positions(headers: Sequence[str], pattern: str, *, bare: bool = True) -> list[int]:
     fits = re.compile(pattern).fullmatch
-    return [
-        position for position, header in enumerate(headers) if any(map(fits, _keys(header[:200])[: 1 + bare]))
-    ]
+    return [position for position, header in enumerate(headers) if any(map(fits, _keys(header[:200])[: 1 + bare]))]

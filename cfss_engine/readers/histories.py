@@ -73,4 +73,4 @@ def sort_rows(individual: Ints, time: Floats) -> Ints | slice:
     # Two sorts of plain numbers are several times faster than one lexsort.
     by_time = np.argsort(time)
     keys = np.sort(individual[by_time].astype(np.int64) << 32 | np.arange(len(time)))
-    return by_time[keys & 0xFFFFFFFF]
+    return np.asarray(by_time[keys & 0xFFFFFFFF])

@@ -14,17 +14,13 @@ _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 LARGEST = 1e100
 
 
-def numbers(
-    table: Table, key: str, context: Context, *, remedy: str = "", never_grouped: bool = False
-) -> Floats:
+def numbers(table: Table, key: str, context: Context, *, remedy: str = "", never_grouped: bool = False) -> Floats:
     """The column as floats, NaN where missing. Coordinates are `never_grouped` in thousands."""
     values = None if context.options.decimal == "," or table.semicolons else plain_numbers(table, key)
     if values is None:
         values = _spelled_numbers(table, key, context, remedy, never_grouped)
     if (infinite := np.abs(values) > LARGEST).any():
-        raise table.error(
-            "{cell} is infinite or too large. Correct it, or leave the cell empty.", infinite, key
-        )
+        raise table.error("{cell} is infinite or too large. Correct it, or leave the cell empty.", infinite, key)
     return values
 
 
@@ -72,7 +68,5 @@ def _spelled_numbers(table: Table, key: str, context: Context, remedy: str, neve
     texts = pc.if_else(grouped_by_point, pc.replace_substring(texts, ".", ""), texts)
     texts = pc.replace_substring(texts, ",", ".")
     if (wrong := (~like(_PLAIN) & ~missing)[codes]).any():
-        raise table.error(
-            f"{{cell}} is not a number. {remedy or 'Correct it, or leave the cell empty.'}", wrong, key
-        )
+        raise table.error(f"{{cell}} is not a number. {remedy or 'Correct it, or leave the cell empty.'}", wrong, key)
     return np.asarray(pc.if_else(like(_PLAIN), texts, "nan").cast(pa.float64()), float)[codes]

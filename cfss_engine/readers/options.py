@@ -27,8 +27,6 @@ def split_options(options: Mapping[str, Any]) -> tuple[ScanOptions, dict[str, An
     for name in options:
         if name not in known:
             raise InputError(f"{quote(name)} is not an option. Use one of: {', '.join(known)}.", field=name)
-    scan = validated(
-        ScanOptions, {name: options[name] for name in ScanOptions.model_fields if name in options}
-    )
+    scan = validated(ScanOptions, {name: options[name] for name in ScanOptions.model_fields if name in options})
     reading = {name: options[name] for name in ReadingOptions.model_fields if name in options}
     return scan, {"keep": scan.strata, **reading} if scan.strata else reading

@@ -58,7 +58,9 @@ def states(table: Table, key: str, context: Context) -> Labels:
         return labels
     if context.options.state_case is None:
         rarest = min(twins, key=lambda name: labels.among({name}).sum())
-        reason = f"The states {quote_some(twins)} differ only in case. Correct them, or set state_case to merge or keep."
+        reason = (
+            f"The states {quote_some(twins)} differ only in case. Correct them, or set state_case to merge or keep."
+        )
         raise table.error(reason, labels.among({rarest}), key, "state_case")
     return labels.mapped([max(spellings[name.casefold()]) for name in labels.names])
 

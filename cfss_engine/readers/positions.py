@@ -73,9 +73,7 @@ def from_sites_table(table: Table, context: Context) -> Positions:
     for key, column in zip(keys, values.T, strict=True):
         table.require(key, np.isnan(column))
     names = _names(table, sites)
-    return Positions(
-        sites.names, names, values[row_of], keys[0] == "lon", _neighbours(table, sites), table, row_of
-    )
+    return Positions(sites.names, names, values[row_of], keys[0] == "lon", _neighbours(table, sites), table, row_of)
 
 
 def from_data(table: Table, sites: Labels, context: Context) -> Positions:
@@ -88,9 +86,7 @@ def from_data(table: Table, sites: Labels, context: Context) -> Positions:
     middle = low if np.array_equal(low, high) else by_site.median().to_numpy()
     if (moved := high - low > noise * (1 + 1e-6)).any():
         site, axis = np.argwhere(moved)[0]
-        strays = np.where(
-            sites.codes == site, np.nan_to_num(np.abs(values[:, axis] - middle[site, axis])), -1
-        )
+        strays = np.where(sites.codes == site, np.nan_to_num(np.abs(values[:, axis] - middle[site, axis])), -1)
         named = "This site" if table.private else f"Site {quote(sites.names[site])}"
         raise table.error(
             f"{named} has two positions. Correct one, use two site ids, or give a sites table, which takes precedence.",

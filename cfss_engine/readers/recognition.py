@@ -81,14 +81,10 @@ class Recogniser:
                     raise InputError(f"The column {quote(header)} appears twice. Remove one.", file=file)
         return Match(form, headers, keys)
 
-    def _unrecognised(
-        self, nearest: tuple[float, Form, list[str], list[str]] | None, file: str
-    ) -> InputError:
+    def _unrecognised(self, nearest: tuple[float, Form, list[str], list[str]] | None, file: str) -> InputError:
         # A row in which nothing is known may be a patient's, so it is not quoted.
         if nearest is None:
-            needs = (
-                "site with lon and lat, or x and y" if len(self.forms) == 1 else "site, id, time and state"
-            )
+            needs = "site with lon and lat, or x and y" if len(self.forms) == 1 else "site, id, time and state"
             reason = f"No header was recognised. Name the columns (such as {needs}), or map their names with columns."
             return UnrecognisedError(reason, file=file, field="columns")
         _, form, headers, missing = nearest
@@ -118,9 +114,7 @@ class Recogniser:
     def table_of(self, columns: Mapping[str, Any], file: str) -> Table:
         _, match = self.find_header([list(columns)], file)
         values = list(columns.values())
-        return self.table(
-            match, [values[position] for position in match.keys], np.arange(1, len(values[0]) + 1), file
-        )
+        return self.table(match, [values[position] for position in match.keys], np.arange(1, len(values[0]) + 1), file)
 
 
 def _further_needs(form: Form, headers: list[str], located: Mapping[str, list[int]]) -> list[str]:
@@ -128,14 +122,10 @@ def _further_needs(form: Form, headers: list[str], located: Mapping[str, list[in
         return ["time columns"]
     if form.name == "sites" and not ({"lon", "lat"} <= located.keys() or {"x", "y"} <= located.keys()):
         return ["lon and lat (or x and y)"]
-    if form.name == "epa" and not (
-        "site" in located or {"state_code", "county_code", "site_number"} <= located.keys()
-    ):
+    if form.name == "epa" and not ("site" in located or {"state_code", "county_code", "site_number"} <= located.keys()):
         return ["site"]
     # Other OMOP tables, and tables of other layouts, share these two's few columns.
-    if form.name == "location" and (
-        len(located) < 2 or any(re.match("date|time|value", squeeze(h)) for h in headers)
-    ):
+    if form.name == "location" and (len(located) < 2 or any(re.match("date|time|value", squeeze(h)) for h in headers)):
         return ["zip, or longitude and latitude"]
     if form.name == "death" and "birth" in located:
         return ["year_of_birth"]

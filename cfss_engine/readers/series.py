@@ -33,9 +33,7 @@ class Series:
 
 
 def banded(people: People, variables: list[Series], context: Context, *, calendar: bool) -> Histories:
-    edges = _edges(
-        np.unique(np.concatenate([np.unique(series.time) for series in variables])), context, calendar
-    )
+    edges = _edges(np.unique(np.concatenate([np.unique(series.time) for series in variables])), context, calendar)
     period = Period.between(edges[0], edges[-1], calendar=calendar)
     if len(edges) < 3:
         raise InputError(
@@ -69,19 +67,13 @@ def _natural_resolution(moments: Floats) -> str:
     return "week" if len(days) > 2 and not np.any(np.diff(days) % 7) else "day"
 
 
-def _track(
-    people: People, series: Series, edges: Floats, context: Context, calendar: bool, several: bool
-) -> Track:
+def _track(people: People, series: Series, edges: Floats, context: Context, calendar: bool, several: bool) -> Track:
     of_variable = f" ({series.name})" if several else ""
     steps, bands = len(edges) - 1, series.bands
     inside = (step_of(series.time, edges) >= 0) & (series.time < edges[-1])
     context.note("dropped", ~inside, "reading", f"outside the period{of_variable}")
-    coded = np.isin(series.value, MISSING_CODES) | (
-        (series.value < LOWEST_CONCENTRATION) & bool(bands.preset)
-    )
-    context.note(
-        "dropped", inside & coded, "reading", f"a code such as −999 stands for no value{of_variable}"
-    )
+    coded = np.isin(series.value, MISSING_CODES) | ((series.value < LOWEST_CONCENTRATION) & bool(bands.preset))
+    context.note("dropped", inside & coded, "reading", f"a code such as −999 stands for no value{of_variable}")
     context.note("dropped", inside & np.isnan(series.value), "reading", f"no value{of_variable}")
     usable = inside & ~coded & ~np.isnan(series.value)
     if not usable.any():
@@ -125,16 +117,11 @@ def _track(
     reason = f"values for less than {100 * context.options.min_coverage:g}% of the period{of_variable}"
     context.note("dropped", sparse, "individual", reason, named)
     context.note(
-        "filled",
-        steps - covered[~sparse],
-        "time step",
-        f"no value, so the neighbouring state is carried{of_variable}",
+        "filled", steps - covered[~sparse], "time step", f"no value, so the neighbouring state is carried{of_variable}"
     )
     step, axis = step_of(time, edges), (edges - edges[0]) / (DAY if calendar else 1)
     reached = axis[step[run_ends(individual) & ~sparse[individual]] + 1]
     context.observed_until = min(context.observed_until, float(np.quantile(reached, 0.5, method="lower")))
     elapsed = axis[step]
     elapsed[run_starts(individual)] = 0
-    return Track(series.name, individual, elapsed, bands.classify(value), bands.labels).where(
-        ~sparse[individual]
-    )
+    return Track(series.name, individual, elapsed, bands.classify(value), bands.labels).where(~sparse[individual])

@@ -36,10 +36,8 @@ class Source:
                 return cls.of_bytes(name or str(path), path.read_bytes())
             path.open("rb").close()
         except OSError as error:
-            raise InputError(
-                f"The file cannot be opened: {error.strerror}. Check its path.", file=str(path)
-            ) from None
-        return cls(name or str(path), partial(path.open, "rb"))
+            raise InputError(f"The file cannot be opened: {error.strerror}. Check its path.", file=str(path)) from None
+        return cls(name or str(path), lambda: path.open("rb"))
 
     @classmethod
     def of_bytes(cls, name: str, data: bytes) -> "Source":
@@ -72,8 +70,7 @@ class Unpacker:
             raise
         except _DAMAGE:
             raise InputError(
-                "The archive is damaged, cut short or encrypted. Make it again without a password.",
-                file=source.name,
+                "The archive is damaged, cut short or encrypted. Make it again without a password.", file=source.name
             ) from None
         if is_workbook:
             yield source
@@ -90,9 +87,7 @@ class Unpacker:
             archive = zipfile.ZipFile(io.BytesIO(source.read()))
             members = sorted(archive.infolist(), key=lambda member: member.filename)
             if len(members) > MAX_MEMBERS:
-                raise TooLargeError(
-                    f"The archive has over {MAX_MEMBERS:,} files. Join them.", file=source.name
-                )
+                raise TooLargeError(f"The archive has over {MAX_MEMBERS:,} files. Join them.", file=source.name)
             is_workbook = "xl/workbook.xml" in archive.namelist()
             inner = [
                 Source(f"{source.name}/{member.filename}", partial(archive.open, member), archived=True)

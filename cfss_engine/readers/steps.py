@@ -29,9 +29,7 @@ def calendar_edges(start: float, end: float, resolution: str) -> Floats:
     return np.concatenate([[start], months[(months > start) & (months < end)], [end]])
 
 
-def whole_steps(
-    first: float, last: float, resolution: str, anchor: float | None = None
-) -> tuple[float, float]:
+def whole_steps(first: float, last: float, resolution: str, anchor: float | None = None) -> tuple[float, float]:
     """The span of the steps that hold `first` and `last`. Weeks count from `anchor`, or from the first day."""
     if resolution == "month":
         months = np.array([first, last]).astype(np.int64).astype("datetime64[s]").astype("datetime64[M]")
@@ -45,4 +43,4 @@ def whole_steps(
 
 def step_of(times: Floats, edges: Floats) -> Ints:
     """−1 before the period, and the number of steps after it."""
-    return np.searchsorted(edges, times + 1e-9 * (edges[1] - edges[0]), side="right") - 1
+    return np.asarray(np.searchsorted(edges, times + 1e-9 * (edges[1] - edges[0]), side="right") - 1)

@@ -14,9 +14,7 @@ from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.names import squeeze
 from cfss_engine.readers.forms import Form
 
-MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "nan", "null", "#n/a", "<na>", "nat", "\\n", "-", "–", "—", ".", "?"}
-)
+MISSING = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "#n/a", "<na>", "nat", "\\n", "-", "–", "—", ".", "?"})
 LONGEST_LABEL = 200
 OTHER = ":"
 
@@ -82,9 +80,7 @@ class Table:
             raise self.error(f"{option} names {quote(header)}, but the columns are {known}.", field=option)
         return key
 
-    def error(
-        self, reason: str, at: Any = None, key: str | None = None, field: str | None = None
-    ) -> InputError:
+    def error(self, reason: str, at: Any = None, key: str | None = None, field: str | None = None) -> InputError:
         """`at` is a row's position, or flags of which the first one set is meant."""
         column = self.headers.get(key or "")
         if at is None:
@@ -92,9 +88,7 @@ class Table:
         position = int(np.argmax(at) if np.ndim(at) else at)
         if key is not None:
             cell = self.cells[key][position].as_py()
-            reason = reason.replace(
-                "{cell}", "This value" if self.private else quote("" if cell is None else cell), 1
-            )
+            reason = reason.replace("{cell}", "This value" if self.private else quote("" if cell is None else cell), 1)
         file = self.files[0 if self.file_of is None else self.file_of[position]]
         return InputError(reason, file=file, row=int(self.rows[position]), column=column, field=field)
 
@@ -119,9 +113,7 @@ class Table:
         if encoded.indices.null_count:
             texts = pa.concat_arrays([texts, pa.array([""], texts.type)])
         merged = pc.dictionary_encode(texts)
-        return (
-            codes if len(merged.dictionary) == len(texts) else merged.indices.to_numpy()[codes]
-        ), merged.dictionary
+        return (codes if len(merged.dictionary) == len(texts) else merged.indices.to_numpy()[codes]), merged.dictionary
 
     def labels(self, key: str, *, verbatim: bool = False) -> Labels:
         """Names or categories, sorted. In a `verbatim` column of ids, NA is an id like any other."""
@@ -148,9 +140,7 @@ def tidy(values: Any) -> Any:
         whole = pc.and_(pc.equal(pc.floor(values), values), pc.less(pc.abs(values), 2.0**63))
         digits = pc.if_else(whole, values, 0).cast(pa.int64(), safe=False).cast(pa.string())
         values = pc.if_else(whole, digits, pc.if_else(pc.is_nan(values), "", values.cast(pa.string())))
-    texts = pc.utf8_trim(
-        pc.fill_null(values.cast(pa.string()), ""), " \t\r\n\xa0\u202f\u200b\ufeff\u3000\x1a"
-    )
+    texts = pc.utf8_trim(pc.fill_null(values.cast(pa.string()), ""), " \t\r\n\xa0\u202f\u200b\ufeff\u3000\x1a")
     if pc.any(pc.starts_with(texts, '="')).as_py():
         texts = pc.replace_substring_regex(texts, '^="(.*)"$', r"\1")
     return texts

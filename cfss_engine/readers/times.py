@@ -53,9 +53,7 @@ def times(table: Table, keys: Sequence[str], context: Context, clock: Clock = "e
         remedy = "Use numbers throughout the column, or dates throughout."
         columns = [numbers(table, key, context, remedy=remedy) for key in keys]
         dated = any(re.search("date|timestamp", squeeze(table.headers[key])) for key in keys)
-        return _numbers_as_dates(
-            columns, dated or any(map(_is_date, (context.options.start, context.options.end)))
-        )
+        return _numbers_as_dates(columns, dated or any(map(_is_date, (context.options.start, context.options.end))))
 
     distinct = [table.distinct(key) for key in keys]
     texts = pa.concat_arrays([pair[1] for pair in distinct])
@@ -109,9 +107,7 @@ def _numbers_as_dates(columns: list[Floats], dated: bool) -> Times:
     if 18000101 <= low <= high <= 22001231 and Times(columns, calendar=False).whole:
         dates = [pd.to_datetime(column, format="%Y%m%d", errors="coerce") for column in columns]
         if all((date.isna() == np.isnan(column)).all() for date, column in zip(dates, columns, strict=True)):
-            return Times(
-                [np.asarray((date - pd.Timestamp(0)).total_seconds()) for date in dates], calendar=True
-            )
+            return Times([np.asarray((date - pd.Timestamp(0)).total_seconds()) for date in dates], calendar=True)
     if dated and 10_000 <= low <= high < 80_000:
         return Times([np.round((column + EXCEL_EPOCH) * DAY) for column in columns], calendar=True)
     for per_second in (1, 1000):
@@ -140,9 +136,7 @@ def _on_clock(wall: Floats, offset: Floats, zone: str | None, clock: Clock) -> F
 
 
 def _is_date(moment: float | str | None) -> bool:
-    return isinstance(moment, str) and not re.fullmatch(
-        r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?\s*", moment
-    )
+    return isinstance(moment, str) and not re.fullmatch(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?\s*", moment)
 
 
 def bound(name: Literal["start", "end"], context: Context, *, calendar: bool) -> float | None:
@@ -168,9 +162,7 @@ def period_bounds(first: float, last: float, context: Context, *, calendar: bool
     start, end = bound("start", context, calendar=calendar), bound("end", context, calendar=calendar)
     chosen = "end" if start is None else "start"
     if start is None and end is None and first >= last:
-        raise InputError(
-            "Every row has the same time, so there are no trajectories. Give rows at several times."
-        )
+        raise InputError("Every row has the same time, so there are no trajectories. Give rows at several times.")
     start, end = first if start is None else start, last if end is None else end
     if start >= end or start >= max(last, np.nextafter(first, np.inf)) or end <= first:
         covered = Period.between(first, max(last, first), calendar=calendar)

@@ -31,21 +31,17 @@ class Elliptic:
         _, centres, near, east, north = latest
         ratio, angle = FORMS[form]
         penalty = (4 * ratio / (ratio + 1) ** 2) ** PENALTY_EXPONENT
-        return self.near.chains(centres, near, _long_radius(east, north, ratio, angle), self.reach, penalty)
+        return self.near.chains(centres, near, long_radius(east, north, ratio, angle), self.reach, penalty)
 
     def describe(self, part: int, centre: int, members: Ints) -> Window:
         ratio, angle = FORMS[part % len(FORMS)]
         east, north = self.sites.seen_from(np.array([centre]), members[None, -1:])
-        radius = _long_radius(east, north, ratio, angle).item()
-        return Window(
-            shape="elliptic", centre=self.sites.ids[centre], radius=radius, axis_ratio=ratio, angle=angle
-        )
+        radius = long_radius(east, north, ratio, angle).item()
+        return Window(shape="elliptic", centre=self.sites.ids[centre], radius=radius, axis_ratio=ratio, angle=angle)
 
 
-def _long_radius(east: Floats, north: Floats, ratio: float, angle: float) -> Floats:
+def long_radius(east: Floats, north: Floats, ratio: float, angle: float) -> Floats:
     """The longer half-axis of the ellipse that passes through each point."""
     cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
-    radius: Floats = np.sqrt(
-        (east * cos + north * sin) ** 2 + (north * (ratio * cos) - east * (ratio * sin)) ** 2
-    )
+    radius: Floats = np.sqrt((east * cos + north * sin) ** 2 + (north * (ratio * cos) - east * (ratio * sin)) ** 2)
     return radius

@@ -22,13 +22,12 @@ class Flexible:
         self.groups = slices(len(sites), PAIRS_PER_PART >> (self.size - 1))
         self.parts = len(self.groups)
         # Sites at one point are neighbours, and share that point's neighbours.
-        self.place_of, pairs = (np.arange(len(sites)), sites.neighbours)
+        self.place_of: Ints = np.arange(len(sites))
+        pairs = sites.neighbours
         if pairs is None:
             self.place_of, pairs = _triangulate(sites)
         ends = np.concatenate([pairs, pairs[:, ::-1]]).T
-        self.adjacent = coo_array(
-            (np.ones(ends.shape[1], bool), tuple(ends)), shape=(len(sites),) * 2
-        ).tocsr()
+        self.adjacent = coo_array((np.ones(ends.shape[1], bool), tuple(ends)), shape=(len(sites),) * 2).tocsr()
 
     def walks(self, part: int) -> Walks:
         from cfss_engine.kernels.subsets import connected_subsets  # only this shape compiles to build
@@ -52,9 +51,7 @@ class Flexible:
         return near[np.lexsort((on_the_rim, near != centre))[: self.size]]
 
     def describe(self, part: int, centre: int, members: Ints) -> Window:
-        return Window(
-            shape="flexible", centre=self.sites.ids[centre], radius=self.sites.distance(centre, members)
-        )
+        return Window(shape="flexible", centre=self.sites.ids[centre], radius=self.sites.distance(centre, members))
 
 
 def _triangulate(sites: Sites) -> tuple[Ints, Ints]:

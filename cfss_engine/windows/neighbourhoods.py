@@ -54,9 +54,7 @@ class Neighbourhoods:
         distances, near = self.tree.query(points[rows], int(self._within_reach[rows].max()))
         return centres, near.reshape(len(centres), -1), distances.reshape(len(centres), -1)
 
-    def chains(
-        self, centres: Ints, near: Ints, distances: Floats, reach: float, penalty: float = 1.0
-    ) -> Walks:
+    def chains(self, centres: Ints, near: Ints, distances: Floats, reach: float, penalty: float = 1.0) -> Walks:
         """Windows that take in the `near` sites by increasing distance; equally distant ones together."""
         order = np.argsort(distances, axis=1)
         near, distances = np.take_along_axis(near, order, 1), np.take_along_axis(distances, order, 1)

@@ -31,9 +31,7 @@ def tables_in(source: Source, recogniser: Recogniser) -> Iterator[Table]:
     elif magic.startswith(b"PAR1"):
         yield parquet_table(source, recogniser)
     elif kind := next((kind for mark, kind in _UNSUPPORTED.items() if magic.startswith(mark)), None):
-        raise UnrecognisedError(
-            f"This is {kind}. Send CSV, xlsx, Parquet or JSON, or a zip of them.", file=source.name
-        )
+        raise UnrecognisedError(f"This is {kind}. Send CSV, xlsx, Parquet or JSON, or a zip of them.", file=source.name)
     else:
         try:
             yield from _text_tables(source, recogniser)
@@ -48,9 +46,7 @@ def _text_tables(source: Source, recogniser: Recogniser) -> Iterator[Table]:
     if not opening:
         raise UnrecognisedError("The file is empty. Export it again.", file=source.name)
     if opening[:200].lower().startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
-        raise UnrecognisedError(
-            "This is an HTML or XML page, not a table. Download the data again.", file=source.name
-        )
+        raise UnrecognisedError("This is an HTML or XML page, not a table. Download the data again.", file=source.name)
     if opening[0] in "[{" and opening[1:].lstrip()[:1] in '"[]{}':
         yield from json_tables(source, recogniser)
     else:

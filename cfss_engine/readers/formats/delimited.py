@@ -39,20 +39,14 @@ def delimited_table(source: Source, recogniser: Recogniser) -> Table:
     if all(_GEO_LINE.fullmatch(line) for line in lines if line.strip()):
         return _geo_table(source, recogniser)
     # Words in a title must not pass for a header, so spaces are the last resort.
-    tried = [
-        (number, mark) for marks in (DELIMITERS[:-1], " ") for number in range(len(lines)) for mark in marks
-    ]
+    tried = [(number, mark) for marks in (DELIMITERS[:-1], " ") for number in range(len(lines)) for mark in marks]
     tried = [(number, mark) for number, mark in tried if mark in lines[number] or mark == ","]
-    chosen, match = recogniser.find_header(
-        [_split(lines[number], mark) for number, mark in tried], source.name
-    )
+    chosen, match = recogniser.find_header([_split(lines[number], mark) for number, mark in tried], source.name)
     dialect = _Dialect(tried[chosen][1], tried[chosen][0], len(match.headers))
     parts = _parse_quickly(source, recogniser, dialect, match)
     if parts is None:
         parts = list(_parse_carefully(source, recogniser, dialect, match))
-    columns = [
-        pa.chunked_array([c for part in parts for c in part[i]], pa.string()) for i in range(len(match.keys))
-    ]
+    columns = [pa.chunked_array([c for part in parts for c in part[i]], pa.string()) for i in range(len(match.keys))]
     rows = np.arange(len(columns[0]), dtype=np.int32) + dialect.header_line + 2
     return replace(recogniser.table(match, columns, rows, source.name), semicolons=dialect.delimiter == ";")
 
@@ -74,9 +68,7 @@ def _body(source: Source, recogniser: Recogniser, dialect: _Dialect) -> Iterator
             yield block if block.endswith(b"\n") else block + b"\n"
 
 
-def _parse_quickly(
-    source: Source, recogniser: Recogniser, dialect: _Dialect, match: Match
-) -> list[list[Any]] | None:
+def _parse_quickly(source: Source, recogniser: Recogniser, dialect: _Dialect, match: Match) -> list[list[Any]] | None:
     """None unless the file is regular: one row on each line, each as wide as the header."""
     names = [str(position) for position in range(dialect.width)]
     wanted = [str(position) for position in match.keys]
@@ -101,9 +93,7 @@ def _parse_quickly(
     return parts
 
 
-def _parse_carefully(
-    source: Source, recogniser: Recogniser, dialect: _Dialect, match: Match
-) -> Iterator[list[Any]]:
+def _parse_carefully(source: Source, recogniser: Recogniser, dialect: _Dialect, match: Match) -> Iterator[list[Any]]:
     rows = _rows(source, recogniser, dialect)
     while batch := list(islice(rows, ROWS_PER_BATCH)):
         yield [[pa.array([row[position] for row in batch], pa.string())] for position in match.keys]
@@ -116,9 +106,7 @@ def _rows(source: Source, recogniser: Recogniser, dialect: _Dialect) -> Iterator
     lines_without_padding = (padded.sub('"', line) if '" ' in line else line for line in lines)
     number, width = dialect.header_line + 2, dialect.width
     try:
-        for row in csv.reader(
-            lines_without_padding, delimiter=dialect.delimiter, skipinitialspace=True, strict=True
-        ):
+        for row in csv.reader(lines_without_padding, delimiter=dialect.delimiter, skipinitialspace=True, strict=True):
             if row and row[0].startswith("#") and len(row) != width:
                 row = []
             if any(cell.strip() for cell in row[width:]):

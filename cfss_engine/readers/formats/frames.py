@@ -30,16 +30,16 @@ def parquet_table(source: Source, recogniser: Recogniser) -> Table:
         metadata = file.metadata
         size = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
         if size > limits.decompressed_bytes or metadata.num_rows * metadata.num_columns > limits.cells:
-            reason = f"The table expands beyond {limits.decompressed_bytes:,} bytes (max_decompressed_bytes). Send less."
+            reason = (
+                f"The table expands beyond {limits.decompressed_bytes:,} bytes (max_decompressed_bytes). Send less."
+            )
             raise TooLargeError(reason, file=source.name)
         _, match = recogniser.find_header([file.schema_arrow.names], source.name)
         names = [file.schema_arrow.names[position] for position in match.keys]
         cells = file.read(names)
         columns = [_plain(cells[name]) for name in names]
     except (pa.ArrowException, OSError, KeyError, UnicodeError):
-        raise InputError(
-            "The Parquet file is damaged or cut short. Export it again.", file=source.name
-        ) from None
+        raise InputError("The Parquet file is damaged or cut short. Export it again.", file=source.name) from None
     return recogniser.table(match, columns, np.arange(1, len(cells) + 1), source.name)
 
 
@@ -54,15 +54,12 @@ def as_column(values: "pd.Series[Any] | Sequence[Any]") -> Any:
 def _plain(column: Any) -> Any:
     kind = column.type
     if pa.types.is_timestamp(kind) and kind.tz:
-        return pa.compute.strftime(
-            column.cast(pa.timestamp("us", kind.tz), safe=False), "%Y-%m-%dT%H:%M:%S%z"
-        )
+        return pa.compute.strftime(column.cast(pa.timestamp("us", kind.tz), safe=False), "%Y-%m-%dT%H:%M:%S%z")
     if pa.types.is_timestamp(kind):
         return column.cast(pa.timestamp("us"), safe=False)
     if pa.types.is_duration(kind):
         return pa.compute.divide(
-            column.cast(pa.duration("us"), safe=False).cast(pa.int64()).cast(pa.float64(), safe=False),
-            86400e6,
+            column.cast(pa.duration("us"), safe=False).cast(pa.int64()).cast(pa.float64(), safe=False), 86400e6
         )
     if pa.types.is_floating(kind):  # through text, a float32 keeps the digits that it was given
         return column if pa.types.is_float64(kind) else column.cast(pa.string()).cast(pa.float64())
@@ -88,8 +85,4 @@ def as_text(value: Any) -> str:
         return str(int(value))
     if isinstance(value, list):
         return " ".join(map(as_text, value))
-    return (
-        value.decode(errors="replace")
-        if isinstance(value, bytes)
-        else str(value).encode(errors="replace").decode()
-    )
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value).encode(errors="replace").decode()

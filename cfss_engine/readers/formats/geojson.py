@@ -9,10 +9,7 @@ from cfss_engine.readers.forms import POSITION, SITE, Form
 from cfss_engine.readers.recognition import Recogniser
 
 _PROPERTIES = Form(
-    "sites",
-    "sites",
-    {},
-    {"site": f"{SITE} id code geoid", **POSITION, "name": f"{POSITION['name']} name nom"},
+    "sites", "sites", {}, {"site": f"{SITE} id code geoid", **POSITION, "name": f"{POSITION['name']} name nom"}
 )
 
 

@@ -27,16 +27,12 @@ def parse_json(data: bytes, depth_limit: int, name: str | None) -> Any:
 
 
 def check_depth(data: bytes, limit: int, name: str | None) -> None:
-    marks = np.frombuffer(
-        data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8
-    )
+    marks = np.frombuffer(data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8)
     quotes = marks == ord('"')
     brackets = marks[~quotes & ~np.logical_xor.accumulate(quotes)]
     opening = (brackets == ord("[")) | (brackets == ord("{"))
     if np.cumsum(2 * opening.view(np.int8) - 1, dtype=np.int32).max(initial=0) > limit:
-        raise InputError(
-            f"The JSON is nested more than {limit} deep (max_json_depth). Flatten it.", file=name
-        )
+        raise InputError(f"The JSON is nested more than {limit} deep (max_json_depth). Flatten it.", file=name)
 
 
 def _parse(data: bytes, name: str | None, lines_before: int) -> Any:
@@ -45,7 +41,10 @@ def _parse(data: bytes, name: str | None, lines_before: int) -> Any:
     except ValueError as error:
         found = re.search(r"(.*) at line (\d+) column (\d+)", str(error))
         cause, line, character = found.groups() if found else ("unreadable", "1", "1")
-        reason = f"The JSON is not valid at character {character} of line {lines_before + int(line)}: {cause}. Correct it, or export it again."
+        reason = (
+            f"The JSON is not valid at character {character} of line {lines_before + int(line)}: {cause}. "
+            "Correct it, or export it again."
+        )
         raise InputError(reason, file=name) from None
 
 
@@ -104,14 +103,12 @@ def document_tables(document: Any, name: str, recogniser: Recogniser) -> Iterato
     }:
         for key, part in parts.items():
             yield from document_tables(part, f"{name}, {key}", recogniser)
-    elif len(
-        {len(value) if isinstance(value, list) else -1 for value in document.values()}
-    ) == 1 and _has_lists(document):
+    elif len({len(value) if isinstance(value, list) else -1 for value in document.values()}) == 1 and _has_lists(
+        document
+    ):
         yield recogniser.table_of({key: as_column(values) for key, values in document.items()}, name)
     else:
-        raise UnrecognisedError(
-            "The JSON holds no table. Send a list of objects, one for each row.", file=name
-        )
+        raise UnrecognisedError("The JSON holds no table. Send a list of objects, one for each row.", file=name)
 
 
 def records_table(records: list[Any], name: str, recogniser: Recogniser, rows: Any = None) -> Table:
@@ -124,9 +121,7 @@ def records_table(records: list[Any], name: str, recogniser: Recogniser, rows: A
     headers = list(dict.fromkeys(chain.from_iterable(records)))
     _, match = recogniser.find_header([headers], name)
     if len(match.keys) * len(records) > recogniser.context.limits.cells:
-        raise TooLargeError(
-            "The rows have more cells than max_decompressed_bytes allows. Send less.", file=name
-        )
+        raise TooLargeError("The rows have more cells than max_decompressed_bytes allows. Send less.", file=name)
     cells = [[record.get(headers[position]) for record in records] for position in match.keys]
     for (position, key), values in zip(match.keys.items(), cells, strict=True):
         if key in match.form.required and {list, dict} & set(map(type, values)):

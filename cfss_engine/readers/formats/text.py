@@ -43,9 +43,7 @@ def blocks(source: Source, context: Context, size: int = BLOCK_CHARACTERS) -> It
                 if _NOT_WESTERN.search(block):
                     reason = "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or set encoding."
                     raise InputError(reason, file=source.name, field="encoding") from None
-                context.caution(
-                    "Text that is not UTF-8 was read as Windows-1252. If names look wrong, set encoding."
-                )
+                context.caution("Text that is not UTF-8 was read as Windows-1252. If names look wrong, set encoding.")
                 yield block.translate(_AS_WINDOWS_1252).encode()
 
 

@@ -42,9 +42,7 @@ def workbook_tables(source: Source, recogniser: Recogniser) -> Iterator[Table]:
     data_sheets = [name for name, table in tables.items() if table.form.name != "sites"]
     if chosen is not None and data_sheets:
         if chosen not in data_sheets:
-            reason = (
-                f"There is no data sheet {quote(chosen)}. Set sheet to one of {quote_some(data_sheets, 20)}."
-            )
+            reason = f"There is no data sheet {quote(chosen)}. Set sheet to one of {quote_some(data_sheets, 20)}."
             raise InputError(reason, file=source.name, field="sheet")
         tables = {name: table for name, table in tables.items() if name == chosen or name not in data_sheets}
     elif len({tables[name].form.name for name in data_sheets}) < len(data_sheets):
@@ -54,9 +52,7 @@ def workbook_tables(source: Source, recogniser: Recogniser) -> Iterator[Table]:
 
 
 def _sheet_table(rows: list[list[Any]], name: str, recogniser: Recogniser) -> Table:
-    header, match = recogniser.find_header(
-        [list(map(as_text, row)) for row in rows[:HEADER_SEARCH_ROWS]], name
-    )
+    header, match = recogniser.find_header([list(map(as_text, row)) for row in rows[:HEADER_SEARCH_ROWS]], name)
     body = rows[header + 1 :]
     columns = [pa.array([as_text(row[position]) for row in body], pa.string()) for position in match.keys]
     return recogniser.table(match, columns, np.arange(len(body)) + header + 2, name)
@@ -74,5 +70,7 @@ def _refuse_vast_sheets(data: bytes, name: str, most_cells: int) -> None:
                     max(height, int(digits[:18])),
                 )
             if width * height > most_cells // 4:
-                reason = "A sheet spans more cells than max_decompressed_bytes allows. Clear its stray cells, or send CSV."
+                reason = (
+                    "A sheet spans more cells than max_decompressed_bytes allows. Clear its stray cells, or send CSV."
+                )
                 raise TooLargeError(reason, file=name)

@@ -40,18 +40,10 @@ class _Axis:
 
 
 def care_histories(
-    patient_table: Table,
-    encounter_table: Table,
-    observation: Table | None,
-    sites: Table | None,
-    context: Context,
+    patient_table: Table, encounter_table: Table, observation: Table | None, sites: Table | None, context: Context
 ) -> Histories:
     context.default(
-        suppress_below=SUPPRESS_BELOW,
-        resolution="day",
-        background="home",
-        origin="calendar",
-        incomplete="unobserved",
+        suppress_below=SUPPRESS_BELOW, resolution="day", background="home", origin="calendar", incomplete="unobserved"
     )
     patients = read_patients(patient_table, context)
     site_labels, positions, unplaced = place(patients.table, sites, context)
@@ -72,22 +64,14 @@ def care_histories(
         context.note("dropped", kept & faulty, "patient", reason)
         kept = kept & ~faulty
     if not kept.any():
-        raise InputError(
-            "No patient is alive and placed in the period. Change start, end or origin.", field="start"
-        )
-    first, last = (
-        axis.steps(encounters.patient, encounters.start),
-        axis.steps(encounters.patient, encounters.end),
-    )
+        raise InputError("No patient is alive and placed in the period. Change start, end or origin.", field="start")
+    first, last = (axis.steps(encounters.patient, encounters.start), axis.steps(encounters.patient, encounters.end))
     within = (last >= 0) & (first < len(axis.edges) - 1)
     context.note("dropped", ~kept[encounters.patient], "encounter", "its patient was dropped")
     context.note("dropped", kept[encounters.patient] & ~within, "encounter", "outside the period")
     unseen = np.bincount(encounters.patient[within], minlength=len(kept)) == 0
     context.note(
-        "filled",
-        kept & unseen,
-        "patient",
-        f"no encounter in the period, so {context.options.background} while alive",
+        "filled", kept & unseen, "patient", f"no encounter in the period, so {context.options.background} while alive"
     )
 
     died = np.flatnonzero(~np.isnan(patients.death))
@@ -104,23 +88,17 @@ def care_histories(
 
     track = complete(_highest(layers, kept, axis), (0, axis.edges[-1]), DAY, context, blame)
     factors = {"age_group": _age_groups(patients.birth, axis.zero), "sex": _sexes(patients.table)}
-    return Histories(
-        People(patients.table, everyone, everyone, site_labels), axis.period, [track], positions, factors
-    )
+    return Histories(People(patients.table, everyone, everyone, site_labels), axis.period, [track], positions, factors)
 
 
 def _calendar(encounters: Encounters, patients: Patients, context: Context) -> _Axis:
     if context.options.follow_up_days is not None:
         raise InputError("follow_up_days needs an origin, such as origin=inpatient.", field="follow_up_days")
     resolution = str(context.options.resolution)
-    span = whole_steps(
-        encounters.start.min(), encounters.latest, resolution, bound("start", context, calendar=True)
-    )
+    span = whole_steps(encounters.start.min(), encounters.latest, resolution, bound("start", context, calendar=True))
     start, end = period_bounds(*span, context, calendar=True)
     edges = calendar_edges(start, end, resolution) - start
-    return _Axis(
-        edges, np.full(len(patients.table), start), np.inf, Period.between(start, end, calendar=True)
-    )
+    return _Axis(edges, np.full(len(patients.table), start), np.inf, Period.between(start, end, calendar=True))
 
 
 def _since_index(encounters: Encounters, patients: Patients, context: Context) -> _Axis:
@@ -165,8 +143,7 @@ def _priority(states: Labels, context: Context) -> list[str]:
     possible = {*present, *USUAL_PRIORITY, "outpatient", "other_care", *options.classes.values()}
     if unknown := [state for state in options.priority if state not in possible]:
         raise InputError(
-            f"priority names {quote(unknown[0])}, but the states are {quote_some(present, 20)}.",
-            field="priority",
+            f"priority names {quote(unknown[0])}, but the states are {quote_some(present, 20)}.", field="priority"
         )
     ranked = [*options.priority, *USUAL_PRIORITY, *present]
     return [state for state in dict.fromkeys(ranked) if state in present]
@@ -177,14 +154,12 @@ def _highest(layers: list[tuple[str, Intervals]], kept: Flags, axis: _Axis) -> T
     steps = len(axis.edges) - 1
     spans = []
     for _, (patient, start, end) in layers:
-        start, end, patient = (values[kept[patient]] for values in (start, end, patient))
+        start, end, patient = start[kept[patient]], end[kept[patient]], patient[kept[patient]]
         first = np.clip(axis.steps(patient, start), 0, steps)
         after = np.clip(axis.steps(patient, end) + 1, first, steps)
         # One number line holds every patient's steps, so a few sorts serve them all.
         spans.append((np.sort(patient * (steps + 1) + first), np.sort(patient * (steps + 1) + after)))
-    keys = np.unique(
-        np.concatenate([np.flatnonzero(kept) * (steps + 1), *(edge for span in spans for edge in span)])
-    )
+    keys = np.unique(np.concatenate([np.flatnonzero(kept) * (steps + 1), *(edge for span in spans for edge in span)]))
     keys = keys[keys % (steps + 1) < steps]
     state = np.full(len(keys), UNKNOWN, np.int32)
     for code, (opens, closes) in enumerate(spans):

@@ -80,9 +80,7 @@ def read_patients(table: Table, context: Context) -> Patients:
     table.require("patient", as_flags(pc.equal(ids, ""))[codes])
     latest = np.zeros(len(table), bool)
     latest[len(table) - 1 - np.unique(codes[::-1], return_index=True)[1]] = True
-    context.note(
-        "merged", ~latest, "patient record", "the patient is listed again, and the last record is used"
-    )
+    context.note("merged", ~latest, "patient record", "the patient is listed again, and the last record is used")
     table = table.where(latest)
     undated = np.zeros(len(table), bool)
     if "death" in table:
@@ -98,9 +96,7 @@ def read_encounters(table: Table, patients: Patients, context: Context) -> Encou
     statuses, kept = table.labels("status"), np.ones(len(table), bool)
     patient = patients.rows_for(table)
     if (patient < 0).all():
-        raise table.error(
-            "No encounter belongs to any of the patients. Send both from one export.", key="patient"
-        )
+        raise table.error("No encounter belongs to any of the patients. Send both from one export.", key="patient")
 
     def drop(faulty: Flags, reason: str) -> None:
         nonlocal kept
@@ -117,9 +113,7 @@ def read_encounters(table: Table, patients: Patients, context: Context) -> Encou
     drop(np.isnan(start), "no start")
     drop(start // DAY > patients.death[patient] // DAY, "after the patient's death")
     if not kept.any():
-        raise table.error(
-            "No encounter is usable: each is void, has no start, or follows a death. Check the export."
-        )
+        raise table.error("No encounter is usable: each is void, has no start, or follows a death. Check the export.")
 
     longest, latest = context.options.max_stay_days * DAY, float(start[kept].max())
     open_ended = np.isnan(end)
@@ -153,11 +147,7 @@ def _states(classes: Labels, context: Context) -> Labels:
         # Anything that is not a short code could be free text about a patient.
         codes = [name for name in unknown if re.fullmatch(r"[A-Z_]{1,10}|[a-z_]{1,16}|\d{1,8}", name)]
         listed = f" ({quote_some(codes, 10)})" if codes else ""
-        context.caution(
-            f"Encounter classes that are not known{listed} count as {OTHER_CARE}. Map them with classes."
-        )
+        context.caution(f"Encounter classes that are not known{listed} count as {OTHER_CARE}. Map them with classes.")
     context.note("filled", classes.codes < 0, "encounter", f"no class, so it counts as {OTHER_CARE}")
-    with_missing = Labels(
-        np.where(classes.codes < 0, len(classes.names), classes.codes), [*classes.names, ""]
-    )
+    with_missing = Labels(np.where(classes.codes < 0, len(classes.names), classes.codes), [*classes.names, ""])
     return with_missing.mapped([mapping.get(name.casefold(), OTHER_CARE) for name in with_missing.names])

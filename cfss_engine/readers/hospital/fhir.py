@@ -67,7 +67,7 @@ def fhir_tables(documents: Iterable[tuple[int, Any]], file: str, recogniser: Rec
     for line, document in documents:
         number = line
         try:
-            for number, resource, patient_at in _resources(line, document):  # noqa: B007 - the error names it
+            for number, resource, patient_at in _resources(line, document):
                 if resource.get("resourceType") == "Patient":
                     patients.add(number, *_patient(resource))
                 elif resource.get("resourceType") == "Encounter":
@@ -87,10 +87,7 @@ def _resources(line: int, document: Any) -> Iterator[tuple[int, Any, dict[str, s
     elif document.get("resourceType") == "Bundle":
         entries = [entry for entry in document.get("entry") or [] if entry.get("resource")]
         # A resource that is being created may be known only by its entry's URL.
-        ids = {
-            entry.get("fullUrl"): entry["resource"].setdefault("id", entry.get("fullUrl"))
-            for entry in entries
-        }
+        ids = {entry.get("fullUrl"): entry["resource"].setdefault("id", entry.get("fullUrl")) for entry in entries}
         for number, entry in enumerate(entries, 1):
             if entry["resource"].get("resourceType") == "Bundle":
                 yield from _resources(number, entry["resource"])
@@ -101,9 +98,7 @@ def _resources(line: int, document: Any) -> Iterator[tuple[int, Any, dict[str, s
 
 
 def _patient(resource: Any) -> tuple[Any, ...]:
-    death = resource.get("deceasedDateTime") or (
-        DEAD_ON_UNKNOWN_DATE if resource.get("deceasedBoolean") else None
-    )
+    death = resource.get("deceasedDateTime") or (DEAD_ON_UNKNOWN_DATE if resource.get("deceasedBoolean") else None)
     address = min(resource.get("address") or [{}], key=_unsuitability)
     position = {
         part.get("url"): part.get("valueDecimal")

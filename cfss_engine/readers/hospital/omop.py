@@ -107,10 +107,7 @@ OMOP = Layout(
         ),
         Form("omop", "death", {"patient": "personid", "death": "deathdate"}, {"birth": "birthdate"}),
         Form(
-            "omop",
-            "location",
-            {"location": "locationid"},
-            {"postcode": "zip", "lon": "longitude", "lat": "latitude"},
+            "omop", "location", {"location": "locationid"}, {"postcode": "zip", "lon": "longitude", "lat": "latitude"}
         ),
     ),
     build,

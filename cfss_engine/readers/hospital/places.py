@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from cfss_engine.geodesy import EARTH_RADIUS_KM
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.positions import Positions, coordinates, from_sites_table, has_coordinates
 from cfss_engine.readers.table import Labels, Table
-from cfss_engine.sites import EARTH_RADIUS_KM
 
 GRID_KM = 5.0
 
@@ -22,11 +22,7 @@ def place(patients: Table, sites: Table | None, context: Context) -> tuple[Label
                 "No patient's postcode is in the sites table. List the postcodes as its sites.", field="sites"
             )
         return labels, positions, "no postcode, or one that is not in the sites table"
-    homes = (
-        coordinates(patients, context)[0]
-        if has_coordinates(patients)
-        else np.full((len(patients), 2), np.nan)
-    )
+    homes = coordinates(patients, context)[0] if has_coordinates(patients) else np.full((len(patients), 2), np.nan)
     # Geocoders write 0, 0 for an address that they could not find.
     located = ~np.isnan(homes).any(axis=1) & homes.any(axis=1)
     if not located.any():
@@ -62,8 +58,5 @@ def _by_postcode(postcodes: Labels, sites: list[str]) -> Labels:
     site_of = {key(site): site for site in sites}
     # ZIP+4 falls back on its first five digits.
     return postcodes.mapped(
-        [
-            site_of.get(key(code), site_of.get(re.sub(r"^(\d{5})-?\d{4}$", r"\1", key(code))))
-            for code in postcodes.names
-        ]
+        [site_of.get(key(code), site_of.get(re.sub(r"^(\d{5})-?\d{4}$", r"\1", key(code)))) for code in postcodes.names]
     )

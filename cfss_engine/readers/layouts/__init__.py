@@ -10,6 +10,4 @@ from cfss_engine.readers.layouts.readings import READINGS
 from cfss_engine.readers.layouts.spells import SPELLS
 from cfss_engine.readers.layouts.wide import WIDE
 
-LAYOUTS = {
-    layout.name: layout for layout in (GEODAIR, EPA, OMOP, SPELLS, EVENTS, READINGS, ENCOUNTERS, WIDE, FHIR)
-}
+LAYOUTS = {layout.name: layout for layout in (GEODAIR, EPA, OMOP, SPELLS, EVENTS, READINGS, ENCOUNTERS, WIDE, FHIR)}

@@ -38,11 +38,11 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     table = table.where(~twins)
     if not len(table):
         raise table.error("Every row has the Event Type Excluded. Export the file again, unfiltered.")
-    if named := re.search(r"PM ?(10|2[._]?5)", table.headers["value"], re.IGNORECASE):
-        # PM2.5 comes under several parameter names, which are one pollutant here.
-        if len({name.casefold().count("pm10") for name in table.labels("pollutant").names}) < 2:
-            name = "PM10" if named[1] == "10" else "PM2.5"
-            table = table.with_column("pollutant", pa.repeat(name, len(table)), table.headers["value"])
+    # PM2.5 comes under several parameter names, which are one pollutant here.
+    named = re.search(r"PM ?(10|2[._]?5)", table.headers["value"], re.IGNORECASE)
+    if named and len({"PM10" in name.upper() for name in table.labels("pollutant").names}) < 2:
+        name = "PM10" if named[1] == "10" else "PM2.5"
+        table = table.with_column("pollutant", pa.repeat(name, len(table)), table.headers["value"])
     return read_measurements(table, context, "us")
 
 

@@ -35,12 +35,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
         )
     kinds = " ".join(table.labels("statistic").names).casefold()
     hourly = ("horaire" in kinds and "journ" not in kinds) if kinds else bool(spans.max() <= 3600)
-    if (
-        "horaire" in kinds
-        and spans.min() <= 3600
-        and spans.max() > 3600
-        and len(table.labels("statistic").names) > 1
-    ):
+    if "horaire" in kinds and spans.min() <= 3600 and spans.max() > 3600 and len(table.labels("statistic").names) > 1:
         raise table.error("The files mix hourly and daily values. Send one kind.", key="statistic")
 
     valid = numbers(table, "validity", context) >= 1
@@ -58,11 +53,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     histories = read_measurements(
         table.where(valid & ~unfinished), context, "atmo", "from_utc" if hourly else "written"
     )
-    if (
-        not hourly
-        and "max" not in kinds
-        and any(f"atmo-{gas}" in str(context.bands) for gas in ("no2", "o3", "so2"))
-    ):
+    if not hourly and "max" not in kinds and any(f"atmo-{gas}" in str(context.bands) for gas in ("no2", "o3", "so2")):
         context.caution(
             "The Atmo bands for gases are meant for daily maxima of hourly means, but these are daily means."
         )
@@ -75,13 +66,11 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
 def _warn_of_overseas(table: Table, context: Context) -> None:
     if context.options.bbox is None and has_coordinates(table):
         places, _ = coordinates(table, context)
-        overseas = ((places < MAINLAND[:2]) | (places > MAINLAND[2:])).any(axis=1)
+        overseas = np.asarray(((places < MAINLAND[:2]) | (places > MAINLAND[2:])).any(axis=1))
         if overseas.any() and not overseas.all():
             stations = table.labels("site", verbatim=True).take(overseas).present().names
             box = ",".join(f"{edge:g}" for edge in MAINLAND)
-            context.caution(
-                f"Some stations are overseas ({quote_some(stations)}). bbox={box} keeps the mainland."
-            )
+            context.caution(f"Some stations are overseas ({quote_some(stations)}). bbox={box} keeps the mainland.")
 
 
 GEODAIR = Layout(
@@ -90,13 +79,7 @@ GEODAIR = Layout(
         Form(
             "geodair",
             "geodair",
-            {
-                "site": "codesite",
-                "date": "datededebut",
-                "end": "datedefin",
-                "value": "valeur",
-                "validity": "validite",
-            },
+            {"site": "codesite", "date": "datededebut", "end": "datedefin", "value": "valeur", "validity": "validite"},
             {
                 "pollutant": "polluant",
                 "unit": "unitedemesure",

@@ -25,9 +25,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     return read_measurements(joined_with_clock(tables["readings"], "date", "clock"), context)
 
 
-def read_measurements(
-    table: Table, context: Context, family: str | None = None, clock: Clock = "written"
-) -> Histories:
+def read_measurements(table: Table, context: Context, family: str | None = None, clock: Clock = "written") -> Histories:
     """`family` is the presets' prefix that applies where the user gives no bands."""
     table, variables = _variables(table, context)
     people, moments = identify(table), times(table, ["date"], context, clock)
@@ -58,22 +56,16 @@ def _variables(table: Table, context: Context) -> tuple[Table, dict[str, tuple[s
         return table, {table.headers[key]: (key, np.ones(len(table), bool)) for key in keys or ["value"]}
 
     table.require("pollutant", pollutants.codes < 0)
-    by_key = {pollutant_key(name): name for name in pollutants.names} | {
-        squeeze(n): n for n in pollutants.names
-    }
+    by_key = {pollutant_key(name): name for name in pollutants.names} | {squeeze(n): n for n in pollutants.names}
     offered = quote_some(pollutants.names, 12)
     asked = options.variables or tuple(filter(None, [options.pollutant]))
     if not asked and len(pollutants.names) > 1:
-        reason = (
-            f"The file mixes the pollutants {offered}. Choose one with pollutant, or several with variables."
-        )
+        reason = f"The file mixes the pollutants {offered}. Choose one with pollutant, or several with variables."
         raise table.error(reason, pollutants.codes != pollutants.codes[0], "pollutant", "pollutant")
     chosen = []
     for name in asked or pollutants.names:
         if (found := by_key.get(squeeze(name), by_key.get(pollutant_key(name)))) is None:
-            raise table.error(
-                f"There is no pollutant {quote(name)}. Choose from {offered}.", field="pollutant"
-            )
+            raise table.error(f"There is no pollutant {quote(name)}. Choose from {offered}.", field="pollutant")
         chosen.append(found)
     kept = pollutants.among(chosen)
     context.note("dropped", ~kept, "row", "another pollutant")
@@ -92,11 +84,7 @@ def _unit_key(name: str) -> str:
 
 def _in_one_unit(table: Table, rows: Flags, name: str, bands: Bands, context: Context) -> Flags:
     """Also refuses a preset that is meant for another unit or another pollutant."""
-    if (
-        bands.preset
-        and pollutant_key(name) in KNOWN_POLLUTANTS
-        and not bands.preset.endswith(pollutant_key(name))
-    ):
+    if bands.preset and pollutant_key(name) in KNOWN_POLLUTANTS and not bands.preset.endswith(pollutant_key(name)):
         raise table.error(
             f"The values are {quote(name)}, but the bands are {bands.preset}. Change bands.", field="bands"
         )
@@ -104,9 +92,7 @@ def _in_one_unit(table: Table, rows: Flags, name: str, bands: Bands, context: Co
     if (chosen := context.options.unit) is not None and units.names:
         kept = units.among({unit for unit in units.names if _unit_key(unit) == _unit_key(chosen)})
         if not (rows & kept).any():
-            raise table.error(
-                f"There is no unit {quote(chosen)}. Choose from {quote_some(units.names)}.", field="unit"
-            )
+            raise table.error(f"There is no unit {quote(chosen)}. Choose from {quote_some(units.names)}.", field="unit")
         context.note("dropped", rows & ~kept, "row", "another unit")
         rows = rows & kept
     present = units.take(rows).present().names

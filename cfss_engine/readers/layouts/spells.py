@@ -30,13 +30,9 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     if _ends_are_inclusive(individual, begins, ends, moments, context):
         ends = ends + moments.unit
     bounds = period_bounds(begins.min(), np.fmax(begins, ends).max(), context, calendar=moments.calendar)
-    context.note(
-        "filled", np.isnan(ends), "spell", "no end, so it lasts until the next spell or the period's end"
-    )
+    context.note("filled", np.isnan(ends), "spell", "no end, so it lasts until the next spell or the period's end")
     ends = np.where(np.isnan(ends), np.where(run_ends(individual), np.inf, np.roll(begins, -1)), ends)
-    context.note(
-        "dropped", ends == begins, "spell", "it has no length; spell_end=inclusive would count its day"
-    )
+    context.note("dropped", ends == begins, "spell", "it has no length; spell_end=inclusive would count its day")
 
     def blame(person: int, reason: str) -> InputError:
         hint = " If the spells are stays, name the state between them with background."
@@ -52,11 +48,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
             raise table.error("No spell has any length. Set spell_end=inclusive.", field="spell_end")
         rows = order[lasting]
         track = _track(
-            table,
-            key,
-            rows,
-            Track(name, individual[lasting], begins[lasting], labels.take(rows)),
-            ends[lasting],
+            table, key, rows, Track(name, individual[lasting], begins[lasting], labels.take(rows)), ends[lasting]
         )
         if context.options.background is not None:
             track = _on_background(track, len(people), bounds[0], context.options.background)
@@ -65,9 +57,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     return Histories(people, period, tracks, used_columns=frozenset(columns.values()))
 
 
-def _ends_are_inclusive(
-    individual: Ints, begins: Floats, ends: Floats, moments: Times, context: Context
-) -> bool:
+def _ends_are_inclusive(individual: Ints, begins: Floats, ends: Floats, moments: Times, context: Context) -> bool:
     """1–3 then 4–6 includes its ends; 1–4 then 4–7 does not. With no such sign, dates are inclusive."""
     gaps = (begins[1:] - ends[:-1])[individual[1:] == individual[:-1]]
     touching, adjacent = np.sum(gaps == 0), np.sum(gaps == moments.unit)
@@ -82,11 +72,11 @@ def _track(table: Table, key: str, rows: Ints, track: Track, ends: Floats) -> Tr
     overlaps = ~run_starts(track.individual) & (track.time < np.roll(reach, 1))
     if (clash := overlaps & run_starts(track.states.codes)).any():
         position = int(clash.argmax())
-        reason = f"This spell overlaps row {table.rows[rows[position - 1]]}, which has another state. Shorten one of them."
+        reason = (
+            f"This spell overlaps row {table.rows[rows[position - 1]]}, which has another state. Shorten one of them."
+        )
         raise table.error(reason, rows[position], key, "spell_end")
-    open_after = np.flatnonzero(
-        (run_ends(track.individual) | (np.roll(track.time, -1) > reach)) & np.isfinite(reach)
-    )
+    open_after = np.flatnonzero((run_ends(track.individual) | (np.roll(track.time, -1) > reach)) & np.isfinite(reach))
     return ending_at(track, open_after, reach[open_after])
 
 
@@ -97,9 +87,7 @@ def _on_background(track: Track, people: int, start: float, background: str) -> 
         track,
         individual=np.insert(track.individual, places, np.arange(people)),
         time=np.insert(track.time, places, min(start, track.time.min())),
-        states=Labels(
-            np.where(codes == UNKNOWN, len(track.states.names), codes), [*track.states.names, background]
-        ),
+        states=Labels(np.where(codes == UNKNOWN, len(track.states.names), codes), [*track.states.names, background]),
     )
 
 

@@ -31,9 +31,7 @@ _NUMBERED = re.compile(r"([^\W\d]*[ _.]?)(-?\d+(?:[.,]\d+)?)")
 def build(tables: Mapping[str, Table], context: Context) -> Histories:
     table = tables["wide"]
     if context.options.variables:
-        raise table.error(
-            "A wide table holds one variable. Use the events or readings layout.", field="variables"
-        )
+        raise table.error("A wide table holds one variable. Use the events or readings layout.", field="variables")
     people = identify(table, each_row=True)
     if len(people) < len(table):
         repeated = people.row_of[people.of_row] != np.arange(len(table))
@@ -46,9 +44,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
         if context.options.bands is not None:
             (bands,) = bands_for([None], context)
             series = Series("value", individual, when, numbers(cells.table, "value", context), bands)
-            return replace(
-                banded(people, [series], context, calendar=moments.calendar), used_columns=frozenset(keys)
-            )
+            return replace(banded(people, [series], context, calendar=moments.calendar), used_columns=frozenset(keys))
         labels = states(cells.table, "value", context)
     except InputError as error:
         raise cells.placed(error) from None
@@ -63,9 +59,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
         return table.error(reason, people.row_of[person], keys[0], "incomplete")
 
     track = complete(track, bounds, moments.unit, context, blame, carried=("gap", "early"))
-    return Histories(
-        people, Period.between(*bounds, calendar=moments.calendar), [track], used_columns=frozenset(keys)
-    )
+    return Histories(people, Period.between(*bounds, calendar=moments.calendar), [track], used_columns=frozenset(keys))
 
 
 class _Melted:
@@ -79,9 +73,7 @@ class _Melted:
         cells = pa.chunked_array([chunk for key in keys for chunk in tidy(table.cells[key]).chunks])
         by_row = np.arange(len(cells)).reshape(len(keys), -1).T.ravel()
         cells = pa.table({"value": cells.take(by_row)})
-        self.table = replace(
-            table, cells=cells, headers={"value": "value"}, rows=np.arange(len(cells)), file_of=None
-        )
+        self.table = replace(table, cells=cells, headers={"value": "value"}, rows=np.arange(len(cells)), file_of=None)
 
     def placed(self, error: InputError) -> InputError:
         if error.row is None or error.column != "value":
@@ -95,22 +87,14 @@ def _time_columns(table: Table, context: Context) -> tuple[list[str], Times]:
     keys = [key for key in table.others if TIME_HEADER.fullmatch(table.headers[key][:60])]
     # R puts an X before a header that starts with a digit.
     texts = {key: re.sub(r"^X(?=\d)", "", table.headers[key]) for key in keys}
-    dated = ~np.isnan(
-        parse_dates(pa.array(list(texts.values()), pa.string()), context.options.day_first).wall
-    )
+    dated = ~np.isnan(parse_dates(pa.array(list(texts.values()), pa.string()), context.options.day_first).wall)
     if dated.sum() >= 2:
-        texts = {
-            key: text
-            for (key, text), fits in zip(texts.items(), dated, strict=True)
-            if fits or text[0].isdigit()
-        }
+        texts = {key: text for (key, text), fits in zip(texts.items(), dated, strict=True) if fits or text[0].isdigit()}
     else:
         numbered = {key: found for key in keys if (found := _NUMBERED.fullmatch(texts[key]))}
         prefixes = Counter(found[1].casefold() for found in numbered.values()).most_common(2)
         if not prefixes or prefixes[0][1] < 2 or (len(prefixes) > 1 and prefixes[1][1] == prefixes[0][1]):
-            raise table.error(
-                "The time columns are not clear. Head them with dates, or with t1, t2, t3 and so on."
-            )
+            raise table.error("The time columns are not clear. Head them with dates, or with t1, t2, t3 and so on.")
         texts = {key: found[2] for key, found in numbered.items() if found[1].casefold() == prefixes[0][0]}
     keys = list(texts)
     cells = pa.table({"time": pa.array(list(texts.values()))})
@@ -124,9 +108,7 @@ def _time_columns(table: Table, context: Context) -> tuple[list[str], Times]:
     order = np.argsort(moments.columns[0], kind="stable")
     time = moments.columns[0][order]
     if (twice := np.flatnonzero(~(np.diff(time) > 0))).size:
-        raise table.error(
-            f"The column {quote(table.headers[keys[order[twice[0] + 1]]])} repeats a time. Remove it."
-        )
+        raise table.error(f"The column {quote(table.headers[keys[order[twice[0] + 1]]])} repeats a time. Remove it.")
     return [keys[position] for position in order], Times([time], moments.calendar)
 
 
@@ -137,6 +119,4 @@ def _end_of_last_step(time: Floats, calendar: bool) -> float:
     return float(time[-1]) + step
 
 
-WIDE = Layout(
-    "wide", (Form("wide", "wide", {"site": SITE}, {"id": INDIVIDUAL, **POSITION}, keeps_others=True),), build
-)
+WIDE = Layout("wide", (Form("wide", "wide", {"site": SITE}, {"id": INDIVIDUAL, **POSITION}, keeps_others=True),), build)

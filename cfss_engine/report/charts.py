@@ -1,0 +1,102 @@
+"""The charts of states over time, and of the test."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.dates
+import numpy as np
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from cfss_engine.report.svg import ACCENT, FAINT, INK, inline, new_axes
+from cfss_engine.results import EncodingSummary, NullDistribution, SampleTrajectory, SharesOverTime
+from cfss_engine.summary import Period
+
+MOST_EIGENVALUES = 60
+
+
+def _time_axis(axes: Axes, period: Period) -> float:
+    """Set the axis up, and return where the period starts on it."""
+    if isinstance(period.start, str):
+        dates: Any = matplotlib.dates
+        start = float(dates.date2num(np.datetime64(period.start)))
+        locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+        axes.set_xlabel(str(period))
+    else:
+        start = period.start
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 3, 5, 10]))
+        axes.set_xlabel("Days since the index event" if period.unit else "Time")
+    axes.set_xlim(start, start + period.duration)
+    return start
+
+
+def shares_chart(shares: SharesOverTime, side: str, colours: dict[str, str], period: Period) -> Markup:
+    axes = new_axes(2.4)
+    edges = np.array(shares.edges) + _time_axis(axes, period)
+    floor = np.zeros(len(edges) - 1)
+    for curve in shares.states:
+        if curve.state in colours:
+            top = floor + getattr(curve, side)
+            axes.stairs(top, edges, baseline=floor, fill=True, color=colours[curve.state], linewidth=0)
+            floor = top
+    axes.set_ylim(0, 1)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    return inline(axes, f"The share of individuals in each state over time, {side} the cluster")
+
+
+def trajectories_chart(samples: Sequence[SampleTrajectory], colours: dict[str, str], period: Period) -> Markup:
+    axes = new_axes(2.4)
+    start = _time_axis(axes, period)
+    for state, colour in colours.items():
+        # One path a state keeps the page small.
+        corners = [
+            corner
+            for row, sample in enumerate(samples)
+            for begin, end, held in zip(sample.times, (*sample.times[1:], period.duration), sample.states, strict=True)
+            if held == state
+            for corner in ((start + begin, row), (start + end, row), (np.nan, np.nan))
+        ]
+        if corners:
+            axes.plot(*np.array(corners).T, color=colour, linewidth=min(105 / len(samples), 24), solid_capstyle="butt")
+    axes.set(ylim=(len(samples) - 0.4, -0.6), yticks=[], ylabel=f"{len(samples)} of the individuals")
+    axes.spines["left"].set_visible(False)
+    return inline(axes, "Sample trajectories, one row for each individual")
+
+
+def null_chart(distribution: NullDistribution) -> Markup:
+    axes = new_axes(2.4)
+    low, high = min(distribution.maxima), max(distribution.maxima)
+    span = max(high, distribution.observed) - min(low, distribution.observed) or 1
+    bins = int(np.clip(120 * (high - low) / span, 1, 30))
+    counts, edges = np.histogram(distribution.maxima, bins, (low - span / 200, high + span / 200))
+    axes.stairs(counts, edges, fill=True, color=FAINT)
+    axes.axvline(distribution.observed, color=ACCENT, linewidth=2)
+    on_the_right = distribution.observed > np.mean(axes.get_xlim())
+    axes.annotate(
+        f"observed {distribution.observed:,.1f}",
+        (distribution.observed, 1),
+        xycoords=("data", "axes fraction"),
+        xytext=(-5 if on_the_right else 5, -2),
+        textcoords="offset points",
+        ha="right" if on_the_right else "left",
+        va="top",
+        color=INK,
+    )
+    axes.set(ylim=(0, counts.max() * 1.18), xlabel="Largest statistic", ylabel="Permutations")
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    return inline(axes, "The largest statistic under permutation, and the observed one")
+
+
+def eigenvalue_chart(encoding: EncodingSummary) -> Markup:
+    axes = new_axes(2.4)
+    shares = np.array(encoding.eigenvalues[:MOST_EIGENVALUES]) / sum(encoding.eigenvalues)
+    numbers = np.arange(1, len(shares) + 1)
+    axes.bar(numbers, shares, color=["#0072B2" if number <= encoding.components else "#c9ced4" for number in numbers])
+    axes.set(xlim=(0.3, len(shares) + 0.7), xlabel="Component", ylabel="Share of variance")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return inline(axes, "The encoding's eigenvalues")

@@ -1,0 +1,104 @@
+"""Putting the report together."""
+
+import json
+import shlex
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from cfss_engine.errors import counted, printable
+from cfss_engine.outlines import shown_clusters
+from cfss_engine.report import charts
+from cfss_engine.report.colours import cluster_colour, state_colours
+from cfss_engine.report.maps import Map
+from cfss_engine.report.svg import drawing
+from cfss_engine.results import ScanResult, TransitionContrast, VariableStates
+from cfss_engine.sentences import headline, site_list
+
+SIDES = ("inside", "outside")
+MOST_RATES = 12
+
+
+def render(result: ScanResult) -> str:
+    environment = Environment(
+        loader=PackageLoader("cfss_engine.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=_number, percent=_percent, counted=counted, site_list=site_list)
+    names = {site.site: site.name or site.site for site in result.sites}
+    labels = {site.site: f"{site.name} ({site.site})" if site.name else site.site for site in result.sites}
+    with drawing():
+        ground = Map(result)
+        return environment.get_template("page.html").render(
+            result=result,
+            first=result.clusters[0],
+            headline=headline(result),
+            names=lambda cluster: [names[site] for site in cluster.sites],
+            labels=lambda cluster: [labels[site] for site in cluster.sites],
+            mapped=shown_clusters(result),
+            cluster_colour=cluster_colour,
+            map=ground.whole(),
+            close_up=ground.close_up(),
+            variables=[_variable(result, variable) for variable in result.details.variables],
+            nulls=[(view.view, charts.null_chart(view)) for view in result.details.permutation_maxima],
+            eigenvalues=charts.eigenvalue_chart(result.encoding),
+            rates=_telling_rates(result),
+            command=_command(result),
+            options=json.dumps(result.options.model_dump(mode="json"), ensure_ascii=False),
+        )
+
+
+def _variable(result: ScanResult, variable: VariableStates) -> dict[str, Any]:
+    colours, period, profile = state_colours(variable), result.data.period, result.clusters[0].profile
+    assert profile is not None
+    drawn = {curve.state for curve in profile.shares_over_time.states} & colours.keys()
+    samples = {
+        side: [
+            s for s in result.details.sample_trajectories if s.inside == (side == "inside") and s.states[0] in colours
+        ]
+        for side in SIDES
+    }
+    return {
+        "name": variable.name,
+        "colours": {state: colour for state, colour in colours.items() if state in drawn},
+        "some_hidden": len(drawn) < len(colours),
+        "shares": {
+            side: charts.shares_chart(profile.shares_over_time, side, colours, period) for side in SIDES if drawn
+        },
+        "samples": {side: charts.trajectories_chart(own, colours, period) for side, own in samples.items() if own},
+    }
+
+
+def _telling_rates(result: ScanResult) -> list[TransitionContrast]:
+    profile = result.clusters[0].profile
+    rates = profile.transition_rates if profile else ()
+    telling = sorted(rates, key=lambda rate: -abs((rate.inside or 0) - (rate.outside or 0)))[:MOST_RATES]
+    return [rate for rate in rates if rate in telling]
+
+
+def _command(result: ScanResult) -> str:
+    reading = result.details.dataset.reading.model_dump(mode="json", exclude_defaults=True)
+    words = []
+    for name, value in {**reading, **result.options.model_dump(mode="json", exclude_defaults=True)}.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            text = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else str(value)
+            words.append(f"--{flag}={shlex.quote(printable(text))}")
+    return " ".join(words)
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _percent(share: float | None) -> str:
+    if share is None:
+        return "–"
+    return f"{share:.1%}" if share >= 0.001 or share == 0 else "<0.1%"

@@ -1,0 +1,100 @@
+"""Results and summaries for a terminal."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from cfss_engine.errors import counted, printable
+from cfss_engine.results import ScanResult
+from cfss_engine.sentences import headline, site_list
+from cfss_engine.summary import DatasetSummary
+
+
+def _console() -> Console:
+    """Users' text is never taken for markup."""
+    return Console(markup=False, highlight=False, emoji=False)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Reading and ranking", total=None)
+        yield lambda done, total: bar.update(
+            task, completed=done, total=total, description=f"Permutations {done:,}/{total:,}"
+        )
+
+
+def show_result(result: ScanResult) -> None:
+    console, data = _console(), result.data
+    console.print(headline(result), style="bold")
+    if (profile := result.clusters[0].profile) and result.clusters[0].significant:
+        console.print(printable(profile.sentence))
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for heading in (
+        "Rank",
+        "p-value",
+        "Statistic",
+        "Individuals",
+        "Radius (km)" if data.coordinates == "lon/lat" else "Radius",
+    ):
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("Sites", overflow="fold")
+    for cluster in result.clusters:
+        table.add_row(
+            str(cluster.rank),
+            f"{cluster.p_value:.3g}{' *' if cluster.significant else '  '}",
+            f"{cluster.statistic:.2f}",
+            "hidden" if cluster.individuals is None else f"{cluster.individuals:,}",
+            f"{cluster.window.radius:,.4g}" if cluster.window.radius < 1000 else f"{cluster.window.radius:,.0f}",
+            printable(site_list(cluster.sites, 12)),
+        )
+    console.print(table)
+    options = result.options
+    console.print(
+        f"* p < {options.alpha:g}. {counted(data.individuals, 'individual')} at {counted(data.sites, 'site')}, "
+        f"{counted(result.encoding.components, 'component')}, {counted(options.permutations, 'permutation')}, "
+        f"seed {options.seed}."
+    )
+    _show_warnings(console, result.warnings)
+
+
+def show_summary(summary: DatasetSummary) -> None:
+    shares = (f"{s.state} {'(suppressed)' if s.share is None else format(s.share, '.1%')}" for s in summary.states)
+    facts = {
+        "Layout": summary.layout,
+        "Columns": ", ".join(
+            ours if ours == theirs else f"{ours} = {theirs}" for ours, theirs in summary.columns.items()
+        ),
+        "Rows": summary.rows and f"{summary.rows:,}",
+        "Period": summary.period,
+        "Individuals": f"{summary.individuals:,}",
+        "Distinct trajectories": summary.distinct_trajectories and f"{summary.distinct_trajectories:,}",
+        "Sites": f"{summary.sites:,} ({summary.coordinates})",
+        "States": ", ".join(shares),
+        "Bands": "; ".join(f"{name}: {rule}" for name, rule in summary.bands.items()),
+        "Possible strata": ", ".join(summary.strata),
+        "Numeric variables": ", ".join(summary.numeric),
+        "Options applied": ", ".join(
+            f"{name}={value}" for name, value in summary.reading.model_dump(exclude_defaults=True).items()
+        ),
+    }
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    for name, value in facts.items():
+        if value:
+            table.add_row(name, printable(str(value)))
+    console = _console()
+    console.print(table)
+    _show_warnings(console, summary.warnings)
+
+
+def _show_warnings(console: Console, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        console.print(f"Warning: {printable(warning)}", style="yellow", soft_wrap=True)

@@ -1,0 +1,94 @@
+"""cfss serve, api, worker and migrate."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from service.errors import ServiceError
+
+DEFAULT_DATA_DIR = Path("cfss-data")
+
+DataDir = Annotated[
+    Path, typer.Option(envvar="CFSS_DATA_DIR", help="Holds the SQLite database, unless CFSS_DATABASE_URL is set.")
+]
+Host = Annotated[str, typer.Option(help="The address to listen on. Any but loopback needs API keys.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free port.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Scanning processes. One for each core by default.")]
+AllowAnonymous = Annotated[
+    bool, typer.Option("--allow-anonymous", envvar="CFSS_ALLOW_ANONYMOUS", help="Serve any address without API keys.")
+]
+
+
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    data_dir: DataDir = DEFAULT_DATA_DIR,
+    workers: Workers = None,
+    allow_anonymous: AllowAnonymous = False,
+) -> None:
+    """Run the API and the workers, on SQLite and an embedded broker unless others are set."""
+    from cfss_engine.execution import available_cores
+    from service.cli.setup import check_exposure, database_url, listen, load_settings, opened
+    from service.database.migrate import migrate
+    from service.standalone import run_standalone
+
+    settings = load_settings(allow_anonymous=allow_anonymous)
+    url = database_url(settings, data_dir)
+    with opened(url) as database:
+        migrate(database)
+        check_exposure(host, database, settings)
+    with listen(host, port) as listener:
+        run_standalone(listener, settings.model_copy(update={"database_url": url}), workers or available_cores())
+
+
+def api(host: Host = "127.0.0.1", port: Port = 8000, allow_anonymous: AllowAnonymous = False) -> None:
+    """Run the API alone, on CFSS_DATABASE_URL and CFSS_BROKER_URL."""
+    from service.cli.setup import check_exposure, listen, load_settings, opened
+    from service.http.server import serve
+
+    settings = load_settings("database_url", "broker_url", allow_anonymous=allow_anonymous)
+    if _check_schema(str(settings.database_url)):
+        with opened(str(settings.database_url)) as database:
+            check_exposure(host, database, settings)
+    with listen(host, port) as listener:
+        serve(listener, settings)
+
+
+def worker(workers: Workers = None) -> None:
+    """Run scanning processes and their sweeper, on CFSS_DATABASE_URL and CFSS_BROKER_URL."""
+    from cfss_engine.execution import available_cores
+    from service.cli.setup import load_settings
+    from service.logs import configure_logging
+    from service.processes import supervise, worker_children
+
+    settings = load_settings("database_url", "broker_url")
+    _check_schema(str(settings.database_url))
+    configure_logging(settings.log_level)
+    supervise(worker_children(workers or available_cores()), {})
+
+
+def migrate(data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
+    """Create or upgrade the database's schema."""
+    from service.cli.setup import database_url, load_settings, opened
+    from service.database.migrate import migrate
+
+    with opened(database_url(load_settings(), data_dir)) as database:
+        migrate(database)
+        print(f"The schema of {database.engine.url.database} is up to date.")
+
+
+def _check_schema(url: str) -> bool:
+    """False if the database is down, which must not keep a process from starting and waiting for it."""
+    from service.cli.setup import opened
+    from service.database.migrate import check_schema
+
+    try:
+        with opened(url) as database, database.read() as connection:
+            check_schema(connection)
+    except ServiceError as error:
+        if error.problem.status != 503:
+            raise
+        typer.echo(f"Warning: {error}", err=True)
+        return False
+    return True

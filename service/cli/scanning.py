@@ -1,0 +1,102 @@
+"""cfss scan, inspect and simulate."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import cfss_engine
+from cfss_engine.errors import InputError
+from cfss_engine.options import ReadingOptions, ScanOptions
+from service.cli.options import given, with_options
+
+Files = Annotated[list[Path], typer.Argument(help="The data: CSV, xlsx, Parquet or JSON, plain, gzip or zip.")]
+Sites = Annotated[Path | None, typer.Option(help="The sites' positions, unless the data hold them.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the same document as the service does.")]
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"It cannot be written: {error.strerror}. Choose another path.", file=str(path)) from None
+
+
+@with_options(ScanOptions, ReadingOptions)
+def scan(
+    files: Files,
+    sites: Sites = None,
+    as_json: Json = False,
+    report: Annotated[Path | None, typer.Option(help="Write the HTML report here.")] = None,
+    membership: Annotated[
+        Path | None, typer.Option(help="Write each site's membership here: .csv or .geojson.")
+    ] = None,
+    threads: Annotated[int | None, typer.Option(min=1, help="Cores to use. All by default.")] = None,
+    **options: Any,
+) -> None:
+    """Scan files for clusters."""
+    from service.cli.display import progress_bar, show_result
+
+    inputs = {path.resolve() for path in (*files, sites) if path}
+    for path in filter(None, (report, membership)):  # better to learn this before the scan than after
+        if path.resolve() in inputs or path.is_dir() or not path.parent.is_dir():
+            raise InputError("This is an input, a folder, or in no folder. Choose another path.", file=str(path))
+    with progress_bar() as progress:
+        result = cfss_engine.scan(files, sites, threads=threads, progress=progress, **given(options))
+    if as_json:
+        print(result.model_dump_json(indent=2))
+    else:
+        show_result(result)
+    as_table = result.to_csv if membership and membership.suffix.lower() == ".csv" else result.to_geojson
+    for target, render in ((report, result.to_html), (membership, as_table)):
+        if target:
+            with _writing(target):
+                target.write_bytes(render().encode())
+            typer.echo(f"Wrote {target}", err=True)
+
+
+@with_options(ReadingOptions)
+def inspect(files: Files, sites: Sites = None, as_json: Json = False, **options: Any) -> None:
+    """Show what is understood from files, without scanning them."""
+    from service.cli.display import show_summary
+
+    summary = cfss_engine.read(files, sites, **given(options)).summary
+    if as_json:
+        print(json.dumps({"summary": summary.model_dump(mode="json"), "warnings": summary.warnings}, indent=2))
+    else:
+        show_summary(summary)
+
+
+def simulate(
+    scenario: Annotated[
+        str, typer.Option(help="The paper's i, ii or iii; stationary; episode; or geodair, a PM10 export.")
+    ] = "i",
+    effect: Annotated[float | None, typer.Option(help="The size of the planted effect; 0 for none.")] = None,
+    individuals_per_site: Annotated[int, typer.Option(min=1)] = 10,
+    seed: Annotated[int | None, typer.Option(min=0)] = None,
+    out: Annotated[Path, typer.Option(help="The folder to write to.")] = Path("simulated"),
+    force: Annotated[bool, typer.Option("--force", help="Replace files that are there.")] = False,
+) -> None:
+    """Write a simulated data set with a planted cluster."""
+    from cfss_engine.simulated_export import geodair_export
+
+    if scenario == "geodair":
+        export, cluster = geodair_export(effect=effect, seed=seed)
+        contents = {"geodair.csv": export}
+    else:
+        data = cfss_engine.simulate(scenario, effect=effect, individuals_per_site=individuals_per_site, seed=seed)
+        cluster = data.cluster
+        contents = {f"{name}.csv": getattr(data, name).to_csv(index=False).encode() for name in ("events", "sites")}
+    for name in contents:
+        if (out / name).exists() and not force:
+            raise InputError("The file exists. Choose another --out, or add --force.", file=str(out / name))
+    for name, content in contents.items():
+        with _writing(out / name):
+            out.mkdir(parents=True, exist_ok=True)
+            (out / name).write_bytes(content)
+        print(f"Wrote {out / name}")
+    print("No cluster is planted." if effect == 0 else f"The planted cluster is: {' '.join(cluster)}")

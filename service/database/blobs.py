@@ -1,0 +1,23 @@
+"""Arrays in the database, so that workers need no common disk. They are cut up to stay under its size limits."""
+
+import sqlalchemy as sa
+
+PART_BYTES = 8 * 2**20
+
+
+def write_blob(connection: sa.Connection, table: sa.Table, parent_id: str, data: bytes) -> None:
+    delete_blob(connection, table, parent_id)
+    for number, start in enumerate(range(0, len(data), PART_BYTES)):
+        connection.execute(
+            table.insert().values(parent_id=parent_id, number=number, data=data[start : start + PART_BYTES])
+        )
+
+
+def read_blob(connection: sa.Connection, table: sa.Table, parent_id: str) -> bytes:
+    """Empty if there is none. One statement, so the parts are all of one version."""
+    rows = connection.execute(sa.select(table.c.number, table.c.data).where(table.c.parent_id == parent_id))
+    return b"".join(data for _, data in sorted(map(tuple, rows)))
+
+
+def delete_blob(connection: sa.Connection, table: sa.Table, parent_id: str) -> None:
+    connection.execute(table.delete().where(table.c.parent_id == parent_id))

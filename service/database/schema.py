@@ -1,0 +1,202 @@
+"""The declared schema. Other systems may query `scans`, `clusters` and `scan_sites`; the rest is private."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+
+class Timestamp(sa.TypeDecorator[datetime]):
+    """Always UTC, which SQLite would forget."""
+
+    impl = sa.DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+Json = sa.JSON(none_as_null=True)
+
+
+def required(name: str, kind: Any, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, kind, nullable=False, **options)
+
+
+def optional(name: str, kind: Any, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, kind, nullable=True, **options)
+
+
+def key(name: str, kind: Any = sa.Text) -> sa.Column[Any]:
+    return sa.Column(name, kind, primary_key=True, autoincrement=False)
+
+
+def part_of(name: str, parent: str, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, sa.Text, sa.ForeignKey(f"{parent}.id", ondelete="CASCADE"), **options)
+
+
+def refers_to(name: str, other: str) -> sa.Column[Any]:
+    return sa.Column(name, sa.Text, sa.ForeignKey(f"{other}.id", ondelete="SET NULL"), index=True)
+
+
+def owned(name: str, *columns: Any) -> sa.Table:
+    owner = sa.Column("owner", sa.Text, sa.ForeignKey("owners.name"), nullable=False)
+    common = key("id"), owner, required("created_at", Timestamp)
+    return sa.Table(name, metadata, *common, *columns, sa.Index(None, "owner", "id"))
+
+
+def parts(name: str, parent: str) -> sa.Table:
+    columns = key("number", sa.Integer), required("data", sa.LargeBinary)
+    return sa.Table(name, metadata, part_of("parent_id", parent, primary_key=True), *columns)
+
+
+owners = sa.Table("owners", metadata, key("name"), required("webhook_secret", sa.Text))
+
+api_keys = owned("api_keys", required("digest", sa.Text, unique=True), optional("revoked_at", Timestamp))
+
+idempotency_keys = sa.Table(
+    "idempotency_keys",
+    metadata,
+    key("owner"),
+    key("route"),
+    key("key"),
+    required("fingerprint", sa.Text),
+    required("resource_id", sa.Text),
+    required("created_at", Timestamp, index=True),
+)
+
+# An inline dataset came with a scan, and goes with the last scan that uses it.
+datasets = owned("datasets", required("summary", Json), required("inline", sa.Boolean))
+dataset_parts = parts("dataset_parts", "datasets")
+
+scans = owned(
+    "scans",
+    refers_to("dataset_id", "datasets"),
+    required("status", sa.Text, index=True),
+    required("phase", sa.Text),
+    required("done", sa.Integer),
+    required("total", sa.Integer),
+    required("options", Json),
+    optional("error", Json),
+    optional("callback_url", sa.Text),
+    optional("request_id", sa.Text),
+    optional("started_at", Timestamp),
+    optional("finished_at", Timestamp),
+)
+prepared_parts = parts("prepared_parts", "scans")
+
+steps = sa.Table(
+    "steps",
+    metadata,
+    part_of("scan_id", "scans", primary_key=True),
+    key("round", sa.Integer),
+    key("number", sa.Integer),
+    required("kind", sa.Text),
+    required("first_block", sa.Integer),
+    required("end_block", sa.Integer),
+    required("status", sa.Text),
+    required("attempt", sa.Integer),
+    required("failures", sa.Integer),
+    required("quick", sa.Boolean),
+    required("due_at", Timestamp),
+    optional("lease_until", Timestamp),
+    optional("maxima", sa.LargeBinary),
+    sa.Index(None, "status", "due_at"),
+)
+
+results = sa.Table(
+    "results",
+    metadata,
+    part_of("scan_id", "scans", primary_key=True),
+    required("document", sa.Text),
+    required("details", sa.Text),
+    optional("sample_trajectories", Json),
+)
+
+clusters = sa.Table(
+    "clusters",
+    metadata,
+    part_of("scan_id", "scans", primary_key=True),
+    key("rank", sa.Integer),
+    optional("individuals", sa.Integer),
+    required("statistic", sa.Double),
+    required("p_value", sa.Double),
+    required("significant", sa.Boolean),
+    required("shape", sa.Text),
+    required("centre", sa.Text),
+    required("radius", sa.Double),
+)
+
+scan_sites = sa.Table(
+    "scan_sites",
+    metadata,
+    part_of("scan_id", "scans", primary_key=True),
+    key("site"),
+    optional("name", sa.Text),
+    optional("individuals", sa.Integer),
+    required("in_mlc", sa.Boolean),
+    optional("cluster", sa.Integer),
+    optional("listed_cluster", sa.Integer),
+    required("x", sa.Double),
+    required("y", sa.Double),
+)
+
+workers = sa.Table("workers", metadata, key("name"), required("seen_at", Timestamp), optional("consumed_at", Timestamp))
+
+schedules = owned(
+    "schedules",
+    required("definition", Json),
+    required("updated_at", Timestamp),
+    optional("next_run_at", Timestamp, index=True),
+)
+
+runs = owned(
+    "runs",
+    part_of("schedule_id", "schedules", nullable=False),
+    optional("tick", Timestamp),
+    required("definition", Json),
+    required("window_start", sa.Date),
+    required("window_end", sa.Date),
+    required("status", sa.Text, index=True),
+    required("attempt", sa.Integer),
+    required("failures", sa.Integer),
+    required("due_at", Timestamp),
+    optional("feed_state", Json),
+    optional("waiting_for", sa.Text),
+    refers_to("scan_id", "scans"),
+    optional("sites", sa.Integer),
+    optional("clusters", Json),
+    optional("change", Json),
+    optional("error", Json),
+    optional("finished_at", Timestamp),
+    sa.UniqueConstraint("schedule_id", "tick"),
+)
+
+feed_quotas = sa.Table(
+    "feed_quotas", metadata, key("feed"), required("requests", Json), optional("paused_until", Timestamp)
+)
+
+deliveries = owned(
+    "deliveries",
+    part_of("scan_id", "scans", index=True),
+    part_of("schedule_id", "schedules", index=True),
+    required("event", sa.Text),
+    required("url", sa.Text),
+    required("payload", sa.Text),
+    required("status", sa.Text),
+    required("attempt", sa.Integer),
+    required("log", Json),
+    required("due_at", Timestamp),
+    sa.Index(None, "status", "due_at"),
+)

@@ -1,0 +1,1 @@
+"""Uploaded data, read and stored."""

@@ -1,0 +1,65 @@
+"""The documents of the dataset routes."""
+
+from datetime import datetime
+from typing import Annotated, Any, Self
+
+from pydantic import ConfigDict, WithJsonSchema, model_validator
+
+from cfss_engine.documents import Document
+from cfss_engine.options import ReadingOptions
+from cfss_engine.summary import DatasetSummary
+
+_LABEL = {"type": ["string", "integer"]}
+_TIME = {"type": ["number", "string"], "description": "A number, a date or a timestamp."}
+_NUMBER = {"type": "number"}
+
+
+def _rows(required: list[str], **properties: Any) -> dict[str, Any]:
+    """Documents the usual columns. The table reader checks them, so that JSON and CSV get the same errors."""
+    return {"type": "array", "items": {"type": "object", "properties": properties, "required": required}}
+
+
+_SITES = _rows(["site"], site=_LABEL, name=_LABEL, lon=_NUMBER, lat=_NUMBER, x=_NUMBER, y=_NUMBER)
+_GEOJSON = {"type": "object", "description": "A GeoJSON FeatureCollection.", "required": ["features"]}
+_EVENTS = _rows(["site", "time", "state"], site=_LABEL, id=_LABEL, time=_TIME, state=_LABEL)
+_SPELLS = _rows(["site", "start", "end", "state"], site=_LABEL, id=_LABEL, start=_TIME, end=_TIME, state=_LABEL)
+_READINGS = _rows(["site", "date", "value"], site=_LABEL, date=_TIME, value={"type": ["number", "null"]})
+TABLES = ("events", "spells", "readings", "wide")
+
+EXAMPLE: dict[str, Any] = {
+    "sites": [
+        {"site": "lille", "lon": 3.06, "lat": 50.63},
+        {"site": "paris", "lon": 2.35, "lat": 48.86},
+        {"site": "lyon", "lon": 4.84, "lat": 45.76},
+    ],
+    "events": [
+        {"site": site, "id": id, "time": time, "state": state}
+        for site, id, relapse in (("lille", "a", 2), ("paris", "b", 7), ("lyon", "c", 9))
+        for time, state in ((0, "well"), (relapse, "ill"), (12, "ill"))
+    ],
+}
+
+
+class DatasetBody(ReadingOptions):
+    """One table of rows, the sites unless the rows hold their positions, and any reading options."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+
+    sites: Annotated[list[Any] | dict[str, Any], WithJsonSchema({"anyOf": [_SITES, _GEOJSON]})] | None = None
+    events: Annotated[list[Any], WithJsonSchema(_EVENTS)] | None = None
+    spells: Annotated[list[Any], WithJsonSchema(_SPELLS)] | None = None
+    readings: Annotated[list[Any], WithJsonSchema(_READINGS)] | None = None
+    wide: Annotated[list[Any], WithJsonSchema(_rows(["site"], site=_LABEL, id=_LABEL))] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_table(self) -> Self:
+        if sum(getattr(self, name) is not None for name in TABLES) != 1:
+            raise ValueError(f"give exactly one of {', '.join(TABLES)}")
+        return self
+
+
+class DatasetDocument(Document):
+    id: str
+    summary: DatasetSummary
+    warnings: tuple[str, ...]
+    created_at: datetime

@@ -1,0 +1,55 @@
+"""/v1/datasets"""
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from service.database.rows import Page, fetch, page
+from service.database.schema import datasets
+from service.datasets.models import DatasetDocument
+from service.datasets.store import dataset_document, delete_dataset, insert_dataset
+from service.http.bodies import DATASET_BODY, receive_dataset
+from service.http.dependencies import App, Owner, Paging
+from service.http.idempotency import Idempotency
+from service.http.problems import problems
+
+router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
+
+
+@router.post("", status_code=201, openapi_extra=DATASET_BODY, responses=problems(413, 415))
+async def create_dataset(
+    request: Request, response: Response, app: App, owner: Owner, once: Idempotency
+) -> DatasetDocument:
+    """Read and store a dataset: files as multipart, with reading options as form fields, or rows as JSON."""
+    async with receive_dataset(request, app) as upload:
+        id = await run_in_threadpool(once.earlier, upload.fingerprint)
+        if id is None:
+            dataset = (await upload.read()).dataset
+            assert dataset is not None
+
+            def insert(connection: sa.Connection, id: str) -> None:
+                insert_dataset(connection, owner, id, dataset)
+
+            id = await run_in_threadpool(once.create, upload.fingerprint, "ds", insert)
+    response.headers["Location"] = f"/v1/datasets/{id}"
+    return await run_in_threadpool(get_dataset, id, app, owner)
+
+
+@router.get("")
+def list_datasets(app: App, owner: Owner, paging: Paging) -> Page[DatasetDocument]:
+    with app.database.read() as connection:
+        return page(connection, datasets, owner, dataset_document, **paging)
+
+
+@router.get("/{id}", responses=problems(404))
+def get_dataset(id: str, app: App, owner: Owner) -> DatasetDocument:
+    with app.database.read() as connection:
+        return dataset_document(fetch(connection, datasets, owner, id))
+
+
+@router.delete("/{id}", status_code=204, responses=problems(404, 409))
+def erase_dataset(id: str, app: App, owner: Owner) -> None:
+    """Erase the dataset. Its finished scans keep their results, without sample trajectories."""
+    with app.database.write() as connection:
+        delete_dataset(connection, fetch(connection, datasets, owner, id, lock=True).id)
+    app.database.scrub()

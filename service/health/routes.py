@@ -1,0 +1,57 @@
+"""/healthz, /readyz and /metrics. They need no key, and show nothing of any owner's data."""
+
+from typing import Literal
+
+from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse
+from prometheus_client import generate_latest
+
+from cfss_engine.documents import Document
+from cfss_engine.version import __version__
+from service.database.migrate import SchemaError, check_schema
+from service.errors import ServiceError
+from service.health.workers import WorkerCounts, count_workers
+from service.http.dependencies import App
+from service.http.problems import problems
+
+router = APIRouter(tags=["health"])
+
+
+class Alive(Document):
+    status: Literal["ok"] = "ok"
+    version: str = __version__
+
+
+class Ready(Document):
+    status: Literal["ready"] = "ready"
+    workers: WorkerCounts
+
+
+@router.get("/healthz")
+async def get_health() -> Alive:
+    """The process is alive."""
+    return Alive()
+
+
+@router.get("/readyz", responses=problems(503))
+def get_readiness(app: App) -> Ready:
+    """The database, the broker and at least one consuming worker are there."""
+    with app.database.read() as connection:
+        try:
+            check_schema(connection)
+        except SchemaError as error:
+            raise ServiceError(503, str(error), retry_after=5) from None
+        workers = count_workers(connection, app.settings.lease_seconds)
+    if app.broker.backlog() is None:
+        raise ServiceError(
+            503, "The broker cannot be reached. Scans are accepted, and run when it returns.", retry_after=5
+        )
+    if not workers.consuming:
+        detail = f"No worker is consuming ({workers.stalled} starting or stalled). Start or restart `cfss worker`."
+        raise ServiceError(503, detail, retry_after=5)
+    return Ready(workers=workers)
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def get_metrics(app: App) -> PlainTextResponse:
+    return PlainTextResponse(generate_latest(app.metrics.registry), media_type="text/plain; version=0.0.4")

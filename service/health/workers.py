@@ -1,0 +1,40 @@
+"""Which workers are there. Each worker's sweeper reports it `seen`; it is `consuming` only if hints get through."""
+
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from cfss_engine.documents import Document
+from service.database import insert_if_absent, now
+from service.database.rows import count
+from service.database.schema import workers
+
+
+class WorkerCounts(Document):
+    consuming: int
+    stalled: int
+    """Running, but not taking work: still starting, cut off from the broker, or stuck."""
+
+
+def report_seen(connection: sa.Connection, name: str) -> datetime | None:
+    """Returns when the worker last consumed."""
+    moment = now(connection)
+    insert_if_absent(connection, workers, name=name, seen_at=moment)
+    update = workers.update().where(workers.c.name == name).values(seen_at=moment)
+    consumed_at: datetime | None = connection.execute(update.returning(workers.c.consumed_at)).scalar_one()
+    return consumed_at
+
+
+def report_consuming(connection: sa.Connection, name: str) -> None:
+    connection.execute(workers.update().where(workers.c.name == name).values(consumed_at=now(connection)))
+
+
+def forget_worker(connection: sa.Connection, name: str) -> None:
+    connection.execute(workers.delete().where(workers.c.name == name))
+
+
+def count_workers(connection: sa.Connection, lease_seconds: float) -> WorkerCounts:
+    recently = now(connection) - timedelta(seconds=max(lease_seconds, 5))
+    consuming = count(connection, workers, workers.c.consumed_at > recently)
+    idle = workers.c.consumed_at.is_(None) | (workers.c.consumed_at <= recently)
+    return WorkerCounts(consuming=consuming, stalled=count(connection, workers, workers.c.seen_at > recently, idle))

@@ -1,0 +1,1 @@
+"""What all routes share: the application, authentication, problems and request bodies."""

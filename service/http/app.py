@@ -1,0 +1,69 @@
+"""The application, and its OpenAPI document."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
+from pydantic.json_schema import models_json_schema
+
+from cfss_engine.version import __version__
+from service.broker import Broker
+from service.database import Database
+from service.datasets import routes as datasets
+from service.errors import Problem
+from service.health import routes as health
+from service.health.metrics import Metrics
+from service.http.dependencies import Services
+from service.http.middleware import RequestMiddleware
+from service.http.problems import install_handlers, problems
+from service.scans import result_routes as results
+from service.scans import routes as scans
+from service.scans.models import ScanRequest
+from service.schedules import routes as schedules
+from service.settings import Settings
+from service.webhooks import routes as webhooks
+
+DESCRIPTION = """Finds where trajectories through categorical states differ from the rest.
+
+Post a dataset, post a scan of it, wait for the scan, and read its result. Every error is an RFC 9457
+problem that names the place and the remedy. Documents may gain fields; ignore those you do not know.
+"""
+
+
+def create_app(settings: Settings, *, keys_required: bool = False) -> FastAPI:
+    """Nothing connects until the first request. With `keys_required`, no request is served without a key."""
+    database = Database(settings.database_url or "postgresql://", settings.lease_seconds)
+    services = Services(
+        settings, database, Broker(settings.broker_url or "redis://"), Metrics(database, settings), keys_required
+    )
+    app = FastAPIOffline(
+        title="CFSS",
+        version=__version__,
+        description=DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        separate_input_output_schemas=False,
+    )
+    app.state.services = services
+    for module in (datasets, scans, results, schedules, webhooks):
+        app.include_router(module.router, responses=problems(400, 401, 403, 422, 503))
+    app.include_router(health.router)
+    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    install_handlers(app)
+    app.add_middleware(RequestMiddleware, services=services)
+
+    generate = app.openapi
+    app.openapi = cache(lambda: _with_spooled_bodies(generate()))  # type: ignore[method-assign]
+    return app
+
+
+def _with_spooled_bodies(document: dict[str, Any]) -> dict[str, Any]:
+    """Add the schemas that FastAPI never sees, as it does not parse these bodies or render these errors."""
+    _, extra = models_json_schema(
+        [(ScanRequest, "validation"), (Problem, "serialization")], ref_template="#/components/schemas/{model}"
+    )
+    document["components"]["schemas"] = dict(sorted({**extra["$defs"], **document["components"]["schemas"]}.items()))
+    return document

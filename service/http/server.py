@@ -1,0 +1,34 @@
+"""Serving the application on a socket that is already open."""
+
+import socket
+import sys
+
+import uvicorn
+
+from service.http.app import create_app
+from service.http.dependencies import is_loopback
+from service.logs import configure_logging
+from service.settings import Settings
+
+GRACE_SECONDS = 20
+
+
+def serve(listener: socket.socket, settings: Settings) -> None:
+    configure_logging(settings.log_level)
+    exposed = not is_loopback(listener.getsockname()[0])
+    app = create_app(settings, keys_required=exposed and not settings.allow_anonymous)
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=GRACE_SECONDS,
+        timeout_keep_alive=75,
+    )
+    server = uvicorn.Server(config)
+    app.state.services.stopping = lambda: server.should_exit
+    server.run([listener])
+
+
+if __name__ == "__main__":
+    serve(socket.socket(fileno=int(sys.argv[1])), Settings())

@@ -1,0 +1,62 @@
+"""Keys are long and random, so one fast hash keeps them safe at rest."""
+
+import base64
+import hashlib
+import re
+import secrets
+from collections.abc import Sequence
+
+import sqlalchemy as sa
+
+from service.database import insert_if_absent, now
+from service.database.rows import Row, new_id
+from service.database.schema import api_keys, owners
+from service.errors import ServiceError
+
+# Owns whatever is made while the service has no keys.
+LOCAL_OWNER = "local"
+
+
+def new_webhook_secret() -> str:
+    return "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+
+
+def lock_owner(connection: sa.Connection, owner: str) -> Row:
+    """Create the owner if need be. The lock makes counting against a quota safe."""
+    insert_if_absent(connection, owners, name=owner, webhook_secret=new_webhook_secret())
+    return connection.execute(sa.select(owners).where(owners.c.name == owner).with_for_update(key_share=True)).one()
+
+
+def create_key(connection: sa.Connection, owner: str) -> tuple[str, str]:
+    """The key's id, and the key, which is not stored."""
+    if not re.fullmatch(r"\w[\w.@ -]{0,99}", owner):
+        raise ServiceError(422, "An owner's name is up to 100 letters, digits, spaces and . _ @ - characters.")
+    lock_owner(connection, owner)
+    id, token = new_id("key"), f"cfss_{secrets.token_hex(32)}"
+    connection.execute(api_keys.insert().values(id=id, owner=owner, digest=_digest(token), created_at=now(connection)))
+    return id, token
+
+
+def list_keys(connection: sa.Connection) -> Sequence[Row]:
+    return connection.execute(sa.select(api_keys).order_by(api_keys.c.id)).all()
+
+
+def revoke_key(connection: sa.Connection, id_or_key: str) -> None:
+    chosen = (api_keys.c.id == id_or_key) | (api_keys.c.digest == _digest(id_or_key))
+    revoked_at = sa.func.coalesce(api_keys.c.revoked_at, sa.literal(now(connection), api_keys.c.revoked_at.type))
+    if not connection.execute(api_keys.update().where(chosen).values(revoked_at=revoked_at)).rowcount:
+        raise ServiceError(404, "There is no such key. `cfss keys list` shows the ids.")
+
+
+def owner_of(connection: sa.Connection, token: str) -> str | None:
+    valid = api_keys.c.digest == _digest(token), api_keys.c.revoked_at.is_(None)
+    return connection.execute(sa.select(api_keys.c.owner).where(*valid)).scalar()
+
+
+def has_keys(connection: sa.Connection) -> bool:
+    """Revoked keys count: revoking the last one must not open the service to all."""
+    return connection.execute(sa.select(api_keys.c.id).limit(1)).first() is not None
+
+
+def _digest(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()

@@ -1,0 +1,59 @@
+"""One JSON object a line, carrying ids and never a row of data."""
+
+import json
+import logging
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from typing import Any
+
+_ids: ContextVar[dict[str, Any] | None] = ContextVar("log_ids", default=None)
+
+
+@contextmanager
+def log_context(**ids: Any) -> Iterator[None]:
+    token = _ids.set({**(_ids.get() or {}), **ids})
+    try:
+        yield
+    finally:
+        _ids.reset(token)
+
+
+def add_to_context(**ids: Any) -> None:
+    """Extend the open context, even from one of its threads."""
+    if (current := _ids.get()) is not None:
+        current.update(ids)
+
+
+class JsonFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "pid": record.process,
+            "message": record.getMessage(),
+            **(_ids.get() or {}),
+            **getattr(record, "fields", {}),
+        }
+        if record.exc_info and (error := record.exc_info[1]):
+            # An exception's text can quote data, so only its type and its place are kept.
+            line["exception"] = type(error).__name__
+            line["traceback"] = [f"{f.filename}:{f.lineno} {f.name}" for f in traceback.extract_tb(error.__traceback__)]
+        return json.dumps(line, default=str)
+
+
+def configure_logging(level: str) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(JsonFormatter())
+    # Libraries stay at WARNING: below it they log whole URLs, which can hold a caller's token.
+    logging.basicConfig(
+        level=max(logging.WARNING, logging.getLevelNamesMapping()[level]), handlers=[handler], force=True
+    )
+    logging.captureWarnings(True)
+    sys.excepthook = lambda *error: logging.critical("The process failed.", exc_info=error)
+    for name in ("service", "worker"):
+        logging.getLogger(name).setLevel(level)

@@ -1,0 +1,1 @@
+"""Scans: their admission, their ledger of steps, and their results."""

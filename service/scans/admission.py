@@ -1,0 +1,50 @@
+"""Refusing, before it is queued, a scan that cannot work or cannot fit."""
+
+from dataclasses import dataclass
+
+from cfss_engine.checks import check_data, check_windows, resolve
+from cfss_engine.cost import estimate
+from cfss_engine.dataset import Dataset
+from cfss_engine.options import ScanOptions
+from cfss_engine.windows import Windows
+from service.errors import ServiceError
+from service.settings import Settings
+
+
+@dataclass(frozen=True)
+class Admitted:
+    options: ScanOptions
+    seconds: float
+
+
+def check_limits(options: ScanOptions, settings: Settings) -> None:
+    for name, limit in (("permutations", settings.max_permutations), ("basis_functions", settings.max_basis_functions)):
+        if getattr(options, name) > limit:
+            raise ServiceError(
+                422, f"{name} is over this service's limit of {limit:,} (max_{name}). Lower it.", field=name
+            )
+
+
+def admit(dataset: Dataset, options: ScanOptions, settings: Settings) -> Admitted:
+    check_limits(options, settings)
+    options = resolve(dataset, options)
+    check_data(dataset, options)
+    windows = Windows(dataset.sites, options)
+    cost = estimate(dataset, options, windows)
+    if cost.seconds > settings.max_work_seconds:
+        raise ServiceError(
+            422,
+            f"The scan would take about {cost.seconds:,.0f} seconds of one core, over this service's limit of "
+            f"{settings.max_work_seconds:,g} (max_work_seconds). Set max_radius, lower permutations, or leave "
+            "exact_ranks off.",
+            field="options",
+        )
+    if cost.memory_bytes > settings.max_memory_bytes:
+        raise ServiceError(
+            422,
+            f"The scan would need about {cost.memory_bytes:,.0f} bytes, over this service's limit of "
+            f"{settings.max_memory_bytes:,} (max_memory_bytes). Lower basis_functions or variance, or merge states.",
+            field="options",
+        )
+    check_windows(dataset, windows)
+    return Admitted(options, cost.seconds)

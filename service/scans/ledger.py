@@ -1,0 +1,164 @@
+"""The steps of a scan: claimed under a lease, and finished once.
+
+Every change to a claimed step is fenced by its attempt number, so a worker that lost its lease can
+change nothing. A transaction that takes both locks takes the scan's before the step's.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+import sqlalchemy as sa
+
+from cfss_engine.results import ScanResult
+from service.database import Database, now
+from service.database.blobs import write_blob
+from service.database.rows import Row, count
+from service.database.schema import prepared_parts, scans, steps
+from service.errors import Problem, problem
+from service.scans.results import insert_result
+from service.scans.store import add_steps, end_scan
+from service.settings import Settings
+
+CONCLUSION = -1
+
+logger = logging.getLogger(__name__)
+
+
+class LeaseLostError(Exception):
+    """The scan has ended, or the step has been given to another worker."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A row of `steps`, as it was claimed, with its scan's row."""
+
+    step: Row
+    scan: Row
+
+    @property
+    def blocks(self) -> range:
+        return range(self.step.first_block, self.step.end_block)
+
+    @property
+    def turn(self) -> dict[str, object]:
+        return {"due_at": self.step.due_at, "quick": self.step.quick}
+
+
+def _held(step: Row) -> Any:
+    fence = ("scan_id", "round", "number", "attempt", "status")
+    return sa.and_(*(steps.c[name] == getattr(step, name) for name in fence))
+
+
+class Ledger:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self.database = database
+        self.lease = timedelta(seconds=settings.lease_seconds)
+        self.max_attempts = settings.max_attempts
+
+    def pending(self) -> int:
+        with self.database.read() as connection:
+            return count(connection, steps, steps.c.status == "pending")
+
+    def claim(self, *, only_quick: bool = False) -> Claim | None:
+        """Take the step whose turn it is. `only_quick` passes over all but untroubled steps of small scans."""
+        waiting = sa.select(steps).where(steps.c.status == "pending")
+        if only_quick:
+            waiting = waiting.where(steps.c.quick, steps.c.failures == 0)
+        waiting = waiting.order_by(steps.c.due_at, steps.c.number).limit(1)
+        with self.database.read() as connection:  # most hints find nothing, and need no lock to learn it
+            if connection.execute(waiting).first() is None:
+                return None
+        with self.database.write() as connection:
+            if (step := connection.execute(waiting.with_for_update(skip_locked=True)).first()) is None:
+                return None
+            taken = {"status": "running", "attempt": step.attempt + 1, "lease_until": now(connection) + self.lease}
+            step = connection.execute(steps.update().where(_held(step)).values(taken).returning(steps)).one()
+            scan = connection.execute(sa.select(scans).where(scans.c.id == step.scan_id)).one()
+        if scan.status == "queued":
+            with self.database.write() as connection:
+                started = {"status": "running", "phase": "preparing", "started_at": now(connection)}
+                connection.execute(
+                    scans.update().where(scans.c.id == scan.id, scans.c.status == "queued").values(started)
+                )
+        return Claim(step, scan)
+
+    def renew(self, claim: Claim) -> bool:
+        with self.database.write() as connection:
+            renewal = steps.update().where(_held(claim.step)).values(lease_until=now(connection) + self.lease)
+            return bool(connection.execute(renewal).rowcount)
+
+    def start_round(self, claim: Claim, round: int, prepared: bytes, shards: list[range]) -> None:
+        """Finish a preparation, or a conclusion that calls for another round."""
+        scan_id = claim.scan.id
+        with self._finishing(claim.step, status="done") as connection:
+            write_blob(connection, prepared_parts, scan_id, prepared)
+            add_steps(
+                connection, scan_id, round, claim.turn, [(n, "permute", blocks) for n, blocks in enumerate(shards, 1)]
+            )
+            total = claim.scan.options["permutations"] * (round + 1)
+            connection.execute(scans.update().where(scans.c.id == scan_id).values(phase="permuting", total=total))
+
+    def finish_shard(self, claim: Claim, maxima: bytes, permutations: int) -> None:
+        """Shards finish one at a time under the scan's lock, so exactly one sees that it is the last."""
+        scan = scans.update().where(scans.c.id == claim.scan.id)
+        with self._finishing(claim.step, status="done", maxima=maxima) as connection:
+            progress = scan.values(done=scans.c.done + permutations).returning(scans.c.done, scans.c.total)
+            done, total = connection.execute(progress).one()
+            if done == total:
+                add_steps(connection, claim.scan.id, claim.step.round, claim.turn, [(CONCLUSION, "conclude", range(0))])
+                connection.execute(scan.values(phase="concluding"))
+
+    def maxima(self, claim: Claim) -> bytes:
+        own = steps.c.scan_id == claim.scan.id, steps.c.round == claim.step.round, steps.c.kind == "permute"
+        with self.database.read() as connection:
+            return b"".join(
+                connection.execute(sa.select(steps.c.maxima).where(*own).order_by(steps.c.number)).scalars()
+            )
+
+    def succeed(self, claim: Claim, result: ScanResult) -> None:
+        with self._finishing(claim.step, status="done") as connection:
+            insert_result(connection, claim.scan.id, result)
+            end_scan(connection, claim.scan.id, "succeeded")
+
+    def fail(self, claim: Claim, error: Problem) -> None:
+        with self._finishing(claim.step, status="done") as connection:
+            end_scan(connection, claim.scan.id, "failed", error)
+
+    def hand_back(self, claim: Claim) -> None:
+        """For a worker that is shutting down: the attempt does not count."""
+        with self._finishing(claim.step, status="pending"):
+            pass
+
+    def retry(self, step: Row, cause: str, *conditions: Any) -> None:
+        """Count a failure; the last one allowed fails the scan."""
+        failures = step.failures + 1
+        with self._finishing(step, *conditions, status="pending", failures=failures) as connection:
+            if failures >= self.max_attempts:
+                detail = (
+                    f"The scan's {step.kind} step failed {failures} times (max_attempts); the last time, {cause}. "
+                    "Submit it again, or give the operator its id."
+                )
+                end_scan(connection, step.scan_id, "failed", problem(500, detail))
+
+    def reclaim_overdue(self) -> None:
+        with self.database.read() as connection:
+            expired = steps.c.lease_until < now(connection)
+            overdue = connection.execute(sa.select(steps).where(steps.c.status == "running", expired)).all()
+        for step in overdue:
+            try:
+                self.retry(step, "its worker died or stalled, possibly for lack of memory", expired)
+            except LeaseLostError:  # it was renewed, or another sweeper came first
+                continue
+            logger.warning("A lease ran out.", extra={"fields": {"scan_id": step.scan_id, "step": step.kind}})
+
+    @contextmanager
+    def _finishing(self, step: Row, *conditions: Any, **values: Any) -> Iterator[sa.Connection]:
+        with self.database.write() as connection:
+            connection.execute(sa.select(scans.c.id).where(scans.c.id == step.scan_id).with_for_update())
+            if not connection.execute(steps.update().where(_held(step), *conditions).values(values)).rowcount:
+                raise LeaseLostError
+            yield connection

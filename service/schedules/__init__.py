@@ -1,0 +1,1 @@
+"""Scans of a feed that repeat on a timetable."""

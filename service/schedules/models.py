@@ -1,0 +1,151 @@
+"""The documents of the schedule routes."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+
+from cfss_engine.documents import Document
+from cfss_engine.names import squeeze
+from cfss_engine.options import Box, ReadingOptions, Real, ScanOptions, StrictModel, Text, TimeZone, Whole
+from service.errors import Problem
+from service.schedules.timetable import valid_cron
+
+RunStatus = Literal["queued", "running", "succeeded", "failed"]
+Pollutant = Annotated[
+    Literal["pm10", "pm25", "no2", "o3", "so2"],
+    BeforeValidator(lambda name: squeeze(name) if isinstance(name, str) else name),
+]
+InseeCode = Annotated[str, Field(pattern=r"^[0-9][0-9AB][0-9]?$")]
+
+
+class UrlSource(StrictModel):
+    """Any file that the readers know."""
+
+    kind: Literal["url"]
+    url: Text
+    """{start} and {end} become the window's first and last day, as 2024-01-31."""
+    sites_url: Text | None = None
+    """The sites' positions, unless the file holds them."""
+
+
+class GeodairSource(StrictModel):
+    """Daily values from Geod'air: means for particles, maxima of hourly means for gases."""
+
+    kind: Literal["geodair"]
+    pollutant: Pollutant = "pm10"
+    region: InseeCode | None = None
+    departement: InseeCode | None = None
+
+
+class OpenaqSource(StrictModel):
+    """Daily values from OpenAQ, for a bounding box or a country."""
+
+    kind: Literal["openaq"]
+    pollutant: Pollutant = "pm10"
+    bbox: Box | None = None
+    """West, south, east, north."""
+    country: Annotated[str, Field(pattern=r"^[A-Za-z]{2}$")] | None = None
+    """An ISO 3166 code, such as FR."""
+
+    @model_validator(mode="after")
+    def _has_one_area(self) -> Self:
+        if (self.bbox is None) == (self.country is None):
+            raise ValueError("give either bbox or country")
+        if self.bbox and not (-180 <= self.bbox[0] < self.bbox[2] <= 180 and -90 <= self.bbox[1] < self.bbox[3] <= 90):
+            raise ValueError("bbox must be west, south, east, north, in degrees")
+        return self
+
+
+FeedSource = Annotated[UrlSource | GeodairSource | OpenaqSource, Field(discriminator="kind")]
+_EXAMPLE: dict[str, Any] = {
+    "cron": "0 7 * * *",
+    "timezone": "Europe/Paris",
+    "source": {"kind": "geodair", "pollutant": "pm10", "region": "84"},
+    "window_days": 90,
+    "notify": "on_change",
+}
+
+
+class ScheduleBody(StrictModel):
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
+
+    name: Text | None = None
+    cron: Annotated[Text, AfterValidator(valid_cron)]
+    """Minute, hour, day of the month, month and day of the week."""
+    timezone: TimeZone = "UTC"
+    source: FeedSource
+    window_days: Whole = Field(90, ge=2, le=3660)
+    """The complete days to scan, ending yesterday in the schedule's time zone."""
+    max_lag_days: Whole = Field(1, ge=0, le=366)
+    """A feed whose data end more than this many days before the window does is stale, and fails the run."""
+    reading: ReadingOptions = ReadingOptions()
+    options: ScanOptions = ScanOptions()
+    callback_url: Text | None = None
+    notify: Literal["always", "on_change"] = "always"
+    """A failed run is always notified."""
+    unchanged_overlap: Real = Field(1, ge=0, le=1)
+    """A cluster that persists with at least this overlap counts as unchanged."""
+    paused: bool = False
+
+    @model_validator(mode="after")
+    def _leaves_the_period_to_the_window(self) -> Self:
+        if self.reading.start is not None or self.reading.end is not None:
+            raise ValueError("reading.start and reading.end come from window_days; leave them out")
+        return self
+
+
+class Schedule(Document):
+    id: str
+    name: str | None
+    cron: str
+    timezone: str
+    source: FeedSource
+    window_days: int
+    max_lag_days: int
+    reading: ReadingOptions
+    options: ScanOptions
+    callback_url: str | None
+    notify: Literal["always", "on_change"]
+    unchanged_overlap: float
+    paused: bool
+    next_run_at: datetime | None
+    """Null while paused."""
+    created_at: datetime
+    updated_at: datetime
+
+
+class ClusterChange(Document):
+    status: Literal["new", "persists", "gone"]
+    rank: int | None
+    previous_rank: int | None
+    sites: tuple[str, ...]
+    overlap: float | None
+    """The sites that both runs' clusters hold, as a share of those that either holds."""
+    joined: tuple[str, ...]
+    left: tuple[str, ...]
+
+
+class Change(Document):
+    """The significant clusters, against those of the last good run."""
+
+    changed: bool
+    previous_run_id: str | None
+    clusters: tuple[ClusterChange, ...]
+
+
+class Run(Document):
+    id: str
+    schedule_id: str
+    status: RunStatus
+    """queued while the feed is being fetched, running while its data are scanned."""
+    tick: datetime | None
+    """The time for which the run was due. Null for a run started by hand."""
+    window_start: date
+    window_end: date
+    waiting_for: str | None
+    scan_id: str | None
+    change: Change | None
+    error: Problem | None
+    created_at: datetime
+    finished_at: datetime | None

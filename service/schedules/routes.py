@@ -1,0 +1,100 @@
+"""/v1/schedules"""
+
+import hashlib
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Body, Response
+from pydantic import ValidationError
+
+from service.database.rows import Page, fetch, page
+from service.database.schema import runs, schedules
+from service.errors import ServiceError, not_found, schema_error
+from service.http.dependencies import App, Owner, Paging
+from service.http.idempotency import Idempotency
+from service.http.problems import problems
+from service.schedules.models import Run, RunStatus, Schedule, ScheduleBody
+from service.schedules.runs import MOST_UNFINISHED, insert_run, run_document, unfinished_runs
+from service.schedules.store import delete_schedule, insert_schedule, merge_patch, schedule_document, update_schedule
+
+router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
+
+
+@router.post("", status_code=201, responses=problems(413, 429))
+def create_schedule(body: ScheduleBody, response: Response, app: App, owner: Owner, once: Idempotency) -> Schedule:
+    fingerprint = hashlib.sha256(body.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+    id = once.create(
+        fingerprint, "sched", lambda connection, id: insert_schedule(connection, owner, id, body, app.settings)
+    )
+    response.headers["Location"] = f"/v1/schedules/{id}"
+    return get_schedule(id, app, owner)
+
+
+@router.get("")
+def list_schedules(app: App, owner: Owner, paging: Paging) -> Page[Schedule]:
+    with app.database.read() as connection:
+        return page(connection, schedules, owner, schedule_document, **paging)
+
+
+@router.get("/{id}", responses=problems(404))
+def get_schedule(id: str, app: App, owner: Owner) -> Schedule:
+    with app.database.read() as connection:
+        return schedule_document(fetch(connection, schedules, owner, id))
+
+
+@router.patch("/{id}", responses=problems(404, 413))
+def edit_schedule(
+    id: str, patch: Annotated[dict[str, Any], Body(examples=[{"paused": True}])], app: App, owner: Owner
+) -> Schedule:
+    """Change some fields, as a JSON merge patch: null restores a default, and `{"paused": true}` pauses."""
+    with app.database.write() as connection:
+        schedule = fetch(connection, schedules, owner, id, lock=True)
+        try:
+            body = ScheduleBody.model_validate(merge_patch(schedule.definition, patch))
+        except ValidationError as invalid:
+            raise schema_error(invalid.errors()) from None
+        except RecursionError:
+            raise ServiceError(422, "The patch is nested too deeply. Send a schedule's fields.", field="body") from None
+        update_schedule(connection, schedule, body, app.settings)
+    return get_schedule(id, app, owner)
+
+
+@router.delete("/{id}", status_code=204, responses=problems(404))
+def erase_schedule(id: str, app: App, owner: Owner) -> None:
+    """Erase the schedule, its runs and its deliveries. Its finished scans stay."""
+    with app.database.write() as connection:
+        delete_schedule(connection, fetch(connection, schedules, owner, id, lock=True).id)
+    app.database.scrub()
+
+
+@router.post("/{id}/run", status_code=202, responses=problems(404, 429))
+def run_schedule(id: str, response: Response, app: App, owner: Owner, once: Idempotency) -> Run:
+    """Run now, even if paused."""
+
+    def insert(connection: sa.Connection, run_id: str) -> None:
+        schedule = fetch(connection, schedules, owner, id, lock=True)
+        if unfinished_runs(connection, id) >= MOST_UNFINISHED:
+            raise ServiceError(
+                429, f"This schedule has {MOST_UNFINISHED} unfinished runs. Wait for them.", retry_after=30
+            )
+        insert_run(connection, schedule, run_id, None)
+
+    run_id = once.create(id, "run", insert)
+    response.headers["Location"] = f"/v1/schedules/{id}/runs/{run_id}"
+    return get_run(id, run_id, app, owner)
+
+
+@router.get("/{id}/runs", responses=problems(404))
+def list_runs(id: str, app: App, owner: Owner, paging: Paging, status: RunStatus | None = None) -> Page[Run]:
+    with app.database.read() as connection:
+        schedule = fetch(connection, schedules, owner, id)
+        return page(connection, runs, owner, run_document, **paging, schedule_id=schedule.id, status=status)
+
+
+@router.get("/{id}/runs/{run_id}", responses=problems(404))
+def get_run(id: str, run_id: str, app: App, owner: Owner) -> Run:
+    with app.database.read() as connection:
+        run = fetch(connection, runs, owner, run_id)
+    if run.schedule_id != id:
+        raise not_found("run")
+    return run_document(run)

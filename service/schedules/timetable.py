@@ -1,0 +1,28 @@
+"""When a schedule fires, and which days it then scans."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim, CronSimError
+
+
+def ticks(cron: str, timezone: str, after: datetime) -> Iterator[datetime]:
+    """As Debian's cron: a fixed time that the clocks skip fires just after, and one they repeat fires once."""
+    for local in CronSim(cron, after.astimezone(ZoneInfo(timezone))):
+        # In a repeated hour, a later clock time can be an earlier instant.
+        if (tick := local.astimezone(UTC)) > after:
+            yield tick
+
+
+def valid_cron(cron: str) -> str:
+    try:
+        next(ticks(cron, "UTC", datetime.now(UTC)))
+    except (CronSimError, StopIteration, ValueError, OverflowError):
+        raise ValueError("give five cron fields that can occur, such as '0 7 * * *' for every day at 07:00") from None
+    return cron
+
+
+def window(timezone: str, days: int, moment: datetime) -> tuple[date, date]:
+    today = moment.astimezone(ZoneInfo(timezone)).date()
+    return today - timedelta(days=days), today - timedelta(days=1)

@@ -1,0 +1,1 @@
+"""Messages to callers about scans and runs that have ended."""

@@ -1,0 +1,67 @@
+"""The Celery application: `python -m worker.app NAME PROCESSES`."""
+
+import ctypes
+import logging
+import multiprocessing
+import sys
+from functools import cache
+from typing import Any
+
+from celery import Celery, signals
+
+from cfss_engine.kernels.warmup import warm_up
+from service.broker import SHARED_QUEUE, WORK_TASK, Broker, queue_of
+from service.database import UNAVAILABLE, Database
+from service.logs import configure_logging
+from service.settings import Settings
+from worker.steps import StepRunner
+
+logger = logging.getLogger("worker.app")
+
+
+def main(name: str, processes: int) -> None:
+    settings = Settings()
+    configure_logging(settings.log_level)
+    # Shared with the pool's processes, which get no signal of their own.
+    draining = multiprocessing.RawValue(ctypes.c_bool, False)
+    app = Celery("cfss", broker=settings.broker_url)
+    app.conf.update(
+        task_ignore_result=True,
+        accept_content=["json"],
+        worker_enable_remote_control=False,
+        # Hints are disposable, so they are acknowledged at once. With a prefetch of 1, an idle
+        # process would wait up to a second for its next one.
+        worker_prefetch_multiplier=32,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 5, "socket_keepalive": True},
+    )
+
+    @cache
+    def runner() -> StepRunner:
+        """Built after the fork, so that no connection is shared."""
+        database = Database(str(settings.database_url), settings.lease_seconds)
+        return StepRunner(name, database, Broker(str(settings.broker_url)), settings, lambda: bool(draining.value))
+
+    @app.task(name=WORK_TASK)
+    def work() -> None:
+        try:
+            runner().run_all()
+        except UNAVAILABLE:
+            logger.warning("The database is unavailable.")
+
+    def drain(**_: Any) -> None:
+        draining.value = True
+
+    signals.worker_shutting_down.connect(drain, weak=False)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing our handler
+    warm_up()
+    queues = f"{SHARED_QUEUE},{queue_of(name)}"
+    quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(
+        ["--quiet", "worker", f"--hostname={name}", f"--concurrency={processes}", f"--queues={queues}", *quiet]
+    )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))

@@ -1,0 +1,73 @@
+"""Work that waits on other systems. It runs in the sweeper's threads, never in a process that could be scanning."""
+
+import logging
+import threading
+from abc import ABC, abstractmethod
+from datetime import timedelta
+from typing import ClassVar
+
+import sqlalchemy as sa
+
+from service.database import Database, now
+from service.database.rows import Row
+from service.logs import log_context
+from service.settings import Settings
+from worker.lease import Lease
+
+logger = logging.getLogger(__name__)
+
+
+class Errands(ABC):
+    """Rows of `table` in the status `waiting` are claimed when their `due_at` passes.
+
+    A claim raises `attempt`, and keeps pushing `due_at` ahead; so if the sweeper dies, the row comes due again.
+    """
+
+    table: ClassVar[sa.Table]
+    waiting: ClassVar[str]
+    threads: ClassVar[int]
+
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self.database = database
+        self.settings = settings
+        self._free = threading.BoundedSemaphore(self.threads)
+
+    @abstractmethod
+    def attempt(self, row: Row) -> None:
+        """Record the outcome with `attempt` raised once more, which ends the claim."""
+
+    def start_due(self) -> None:
+        while self._free.acquire(blocking=False):
+            row = None
+            try:
+                row = self._claim()
+            finally:
+                if row is None:
+                    self._free.release()
+            if row is None:
+                return
+            threading.Thread(target=self._run, args=[row], daemon=True).start()
+
+    def _claim(self) -> Row | None:
+        table = self.table
+        with self.database.read() as connection:
+            due = table.c.status == self.waiting, table.c.due_at <= now(connection)
+            row = connection.execute(sa.select(table).where(*due).order_by(table.c.due_at).limit(1)).first()
+        return row and self._extend(row, *due, attempt=row.attempt + 1)
+
+    def _extend(self, row: Row, *conditions: sa.ColumnElement[bool], **values: int) -> Row | None:
+        table = self.table
+        with self.database.write() as connection:
+            until = now(connection) + timedelta(seconds=self.settings.lease_seconds)
+            update = table.update().where(table.c.id == row.id, table.c.attempt == row.attempt, *conditions)
+            return connection.execute(update.values(due_at=until, **values).returning(table)).first()
+
+    def _run(self, row: Row) -> None:
+        with log_context(errand_id=row.id):
+            try:
+                with Lease(lambda: self._extend(row) is not None):
+                    self.attempt(row)
+            except Exception:
+                logger.exception("An errand failed, and will be tried again.")
+            finally:
+                self._free.release()

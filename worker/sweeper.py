@@ -1,0 +1,120 @@
+"""The chores beside a worker: `python -m worker.sweeper NAME PROCESSES`.
+
+Every chore goes through the database, so any number of sweepers may run.
+"""
+
+import logging
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from service.broker import Broker, queue_of
+from service.database import UNAVAILABLE, Database
+from service.health.workers import forget_worker, report_seen
+from service.logs import configure_logging
+from service.processes import RESTART_WORKER
+from service.scans.ledger import Ledger
+from service.schedules.runs import runs_to_settle, settle_run
+from service.schedules.store import due_schedules, fire
+from service.settings import Settings
+from worker.deliveries import Courier
+from worker.fetching import Fetcher
+from worker.retention import erase_expired
+
+SWEEP_SECONDS = 0.5
+PROBE_SECONDS = 1.5
+RETENTION_SECONDS = 60
+# A worker that ignores hints for this many leases, with the broker there, is restarted.
+STALLED_LEASES = 4
+
+logger = logging.getLogger("worker.sweeper")
+
+
+class Sweeper:
+    def __init__(self, worker: str, processes: int, settings: Settings) -> None:
+        self.worker = worker
+        self.processes = processes
+        self.settings = settings
+        self.database = Database(str(settings.database_url), settings.lease_seconds)
+        self.broker = Broker(str(settings.broker_url))
+        self.ledger = Ledger(self.database, settings)
+        self.stopping = threading.Event()
+        self.stalled = False
+        self._consumed_at: object = None
+        self._healthy_at = time.monotonic()
+
+    def run(self) -> None:
+        """Each chore has a thread, so one that blocks or fails holds up no other."""
+        errands = Fetcher(self.database, self.broker, self.settings), Courier(self.database, self.settings)
+        chores = [
+            (self.recover, SWEEP_SECONDS),
+            (self.probe, PROBE_SECONDS),
+            (self.keep_schedules, SWEEP_SECONDS),
+            (lambda: erase_expired(self.database, self.settings), RETENTION_SECONDS),
+            *((errand.start_due, SWEEP_SECONDS) for errand in errands),
+        ]
+        for chore in chores:
+            threading.Thread(target=self._repeat, args=chore, daemon=True).start()
+        self.stopping.wait()
+        with suppress(*UNAVAILABLE), self.database.write() as connection:
+            forget_worker(connection, self.worker)
+
+    def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
+        failing = False
+        while not self.stopping.is_set():
+            try:
+                chore()
+                failing = False
+            except Exception:
+                if not failing:
+                    logger.exception("A chore failed, and will be tried again.")
+                failing, self._healthy_at = True, time.monotonic()
+            self.stopping.wait(min(seconds, 2) if failing else seconds)
+
+    def recover(self) -> None:
+        """Take back overdue steps, and make up for hints that were lost."""
+        self.ledger.reclaim_overdue()
+        if waiting := self.ledger.pending():
+            self._hint(min(waiting, self.processes))
+
+    def probe(self) -> None:
+        """A hint on the worker's own queue shows whether it still consumes."""
+        with self.database.write() as connection:
+            consumed_at = report_seen(connection, self.worker)
+        if not self._hint(1) or consumed_at is None or consumed_at != self._consumed_at:
+            self._consumed_at, self._healthy_at = consumed_at, time.monotonic()
+        elif time.monotonic() - self._healthy_at > STALLED_LEASES * self.settings.lease_seconds:
+            logger.error("The worker has stopped consuming, and will be restarted.")
+            self.stalled = True
+            self.stopping.set()
+
+    def _hint(self, count: int) -> bool:
+        """Whether the broker is there. Hints are not piled onto ones that still wait."""
+        backlog = self.broker.backlog(queue_of(self.worker))
+        if backlog is not None:
+            self.broker.hint(count - backlog, queue_of(self.worker))
+        return backlog is not None
+
+    def keep_schedules(self) -> None:
+        with self.database.read() as connection:
+            due, scanned = due_schedules(connection), runs_to_settle(connection)
+        for action, rows in ((fire, due), (settle_run, scanned)):
+            for row in rows:
+                with self.database.write() as connection:
+                    action(connection, row)
+
+
+def main(worker: str, processes: int) -> int:
+    settings = Settings()
+    configure_logging(settings.log_level)
+    sweeper = Sweeper(worker, processes, settings)
+    signal.signal(signal.SIGTERM, lambda *_: sweeper.stopping.set())
+    sweeper.run()
+    return RESTART_WORKER if sweeper.stalled else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1], int(sys.argv[2])))
