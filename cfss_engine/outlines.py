@@ -19,7 +19,7 @@ def shown_clusters(result: ScanResult) -> list[Cluster]:
 
 
 def outline(result: ScanResult, cluster: Cluster) -> Any:
-    """A shapely geometry in the sites' coordinates. Longitudes run on past ±180 rather than jump."""
+    """A shapely geometry in the sites' coordinates. Its longitudes may jump, which `on_flat_world` mends."""
     positions = np.array([site.position for site in result.sites])
     ids = [site.site for site in result.sites]
     origin, inside = positions[ids.index(cluster.window.centre)], np.isin(ids, cluster.sites)
@@ -28,12 +28,7 @@ def outline(result: ScanResult, cluster: Cluster) -> Any:
     shape = _cells(plane, inside) if cluster.window.shape == "flexible" else _ellipse(plane, inside, cluster)
     if not geographic:
         return shapely.transform(shape, lambda points: points + origin)
-    shape = shapely.segmentize(shape, shape.length / CORNERS)
-    parts = [
-        shapely.Polygon(_on_globe(origin, part.exterior), [_on_globe(origin, hole) for hole in part.interiors])
-        for part in shapely.get_parts(shape)
-    ]
-    return shapely.union_all([part.buffer(0) for part in parts])
+    return shapely.transform(shape.segmentize(shape.length / CORNERS), lambda points: geodesy.unproject(origin, points))
 
 
 def _ellipse(plane: Floats, inside: Flags, cluster: Cluster) -> Any:
@@ -57,16 +52,23 @@ def _cells(plane: Floats, inside: Flags) -> Any:
     return shapely.union_all(cells[shapely.intersects(cells, members)]) & surroundings if len(cells) else surroundings
 
 
-def _on_globe(origin: Floats, ring: Any) -> Floats:
-    lon, lat = geodesy.unproject(origin, np.array(ring.coords)).T
-    lon = np.unwrap(np.append(origin[0], lon), period=360)[1:]
+def on_flat_world(shape: Any) -> Any:
+    """Cut at the antimeridian, as RFC 7946 asks."""
+    parts = [
+        _enclosed(part.exterior) - shapely.union_all([_enclosed(hole) for hole in part.interiors])
+        for part in shapely.get_parts(shape)
+    ]
+    return shapely.union_all(parts)
+
+
+def _enclosed(ring: Any) -> Any:
+    corners = np.array(ring.coords)[:-1]
+    # From its most poleward corner, a line to the pole crosses the ring nowhere else.
+    lon, lat = corners[(np.abs(corners[:, 1]).argmax() + np.arange(len(corners) + 1)) % len(corners)].T
+    lon = np.unwrap(lon, period=360)
     if abs(lon[-1] - lon[0]) > 180:  # the ring goes round a pole
-        lon, lat = np.append(lon, lon[[-1, 0]]), np.append(lat, [np.copysign(90, origin[1])] * 2)
-    return np.column_stack([lon, lat])
-
-
-def cut_at_antimeridian(shape: Any) -> Any:
-    """As RFC 7946 asks."""
-    world = shapely.box(-180, -90, 180, 90)
+        lon, lat = np.append(lon, lon[[-1, 0]]), np.append(lat, [np.copysign(90, lat.mean())] * 2)
+    shape, world = shapely.make_valid(shapely.Polygon(np.column_stack([lon, lat]))), shapely.box(-180, -90, 180, 90)
     pieces = shapely.get_parts([shapely.affinity.translate(shape, shift) & world for shift in (-360, 0, 360)])
-    return shapely.union_all(pieces[shapely.area(pieces) > 0])
+    # The grid closes the hairline that rounding leaves where two shifted pieces meet.
+    return shapely.union_all(pieces[shapely.area(pieces) > 0], grid_size=1e-9)

@@ -41,7 +41,7 @@ class Child:
             pass_fds=self.descriptors,
             process_group=0,
             stdin=subprocess.DEVNULL,
-            stdout=sys.stderr,
+            stdout=subprocess.DEVNULL,
         )
         # The pipe closes however the supervisor ends, SIGKILL included, and the group goes with it.
         tether = ["/bin/sh", "-c", "trap '' TERM INT HUP; read -r _; kill -s KILL 0"]

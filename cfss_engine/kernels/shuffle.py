@@ -27,9 +27,9 @@ def sum_permuted(generator: np.random.Generator, ranks: Floats, site_of: Ints, s
                 shuffled[j] = site_of[i]
         totals.fill(0.0)
         for i in range(individuals):
-            site = np.uintp(shuffled[i])  # an unsigned index needs no check for wrapping
+            home = np.uintp(shuffled[i])  # an unsigned index needs no check for wrapping
             for component in range(components):
-                totals[site, component] += ranks[i, component]
+                totals[home, component] += ranks[i, component]
         for site in range(sites):
             for component in range(components):
                 sums[site, component, lane] = totals[site, component]

@@ -131,7 +131,7 @@ def _check_tables(tables: dict[str, Table], options: ReadingOptions) -> None:
             raise InputError(
                 f"columns maps {quote(name)}, but our names are: {', '.join(sorted(ours))}.", field="columns"
             )
-        if squeeze(header) not in headers and name not in ("site", "name"):
+        if squeeze(header) not in headers:
             raise InputError(f"columns names {quote(header)}, which no table has. Correct it.", field="columns")
     for table in tables.values():
         if not len(table) and (table.form.name == "sites" or len(LAYOUTS[table.form.layout].forms) == 1):

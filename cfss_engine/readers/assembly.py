@@ -39,6 +39,8 @@ def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], con
         raise InputError(
             "All trajectories are identical, so no place can differ. Use a longer period, or finer states."
         )
+    if all(variable.trajectories.lengths.max() == 1 for variable in variables):
+        context.caution("Nobody changes state in the period. Check that the right column is read as the state.")
     sites = _sites(positions, site_of, kept, context)
     data_tables = [table for name, table in tables.items() if name != "sites"]
     summary = DatasetSummary(

@@ -11,7 +11,7 @@ from cfss_engine.summary import Adjustment
 
 @dataclass(frozen=True)
 class ReadingLimits:
-    decompressed_bytes: int = 2**42
+    decompressed_bytes: int = 2**36
     compression_ratio: int = 10**6
     json_depth: int = 64
     states: int = 1000

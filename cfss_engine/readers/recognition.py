@@ -18,7 +18,7 @@ from cfss_engine.readers.table import OTHER, Table, as_flags, tidy
 
 HEADER_SEARCH_ROWS = 40
 MAX_COLUMNS = 20_000
-TIME_HEADER = re.compile(r"[^\W\d]*[ ._-]?\d[\d\s.,:/TZ+-]*|.*\d{4}.*|\d+[- ]\w+[- ]\d+")
+TIME_HEADER = re.compile(r"[^\W\d]*[ ._-]?\d[\d\s.,:/TZ+-]*|.*\d{4}.*|\d+[-/. ]\w+[-/. ]\d+.*")
 
 
 class UnrecognisedError(InputError):
@@ -36,7 +36,13 @@ class Match:
 
 class Recogniser:
     def __init__(self, forms: Sequence[Form], context: Context) -> None:
-        self.forms = forms
+        options = context.options
+        # With bands, a column called state is an address, and the numbers are what is meant.
+        self.forms = sorted(forms, key=lambda form: options.bands is not None and "state" in form.required)
+        # A variable that has a column of its own stands in for the usual one.
+        first = next(iter(options.variables), options.pollutant)
+        stand_in = {"value" if options.bands else "state": first} if first else {}
+        self._columns = {**stand_in, **options.columns}
         self.context = context
         self._anonymous = 0
 
@@ -48,7 +54,6 @@ class Recogniser:
 
     def find_header(self, rows: Sequence[Sequence[str]], file: str) -> tuple[int, Match]:
         """The first of `rows` that is a header."""
-        options = self.context.options
         nearest: tuple[float, Form, list[str], list[str]] | None = None
         for number, row in enumerate(rows):
             if len(row) > MAX_COLUMNS:
@@ -57,10 +62,8 @@ class Recogniser:
                 )
             headers = [header.replace("\0", "").strip(" \t\xa0\ufeff") for header in row]
             for form in self.forms if len(headers) > 1 else ():
-                located = form.locate(headers, options.columns)
+                located = form.locate(headers, self._columns)
                 missing = [name for name in form.required if name not in located]
-                if options.variables and form.keeps_others:
-                    missing = [name for name in missing if name not in ("state", "value")]
                 missing += _further_needs(form, headers, located)
                 if not missing:
                     return number, self._match(form, headers, file)
@@ -71,7 +74,7 @@ class Recogniser:
 
     def _match(self, form: Form, headers: list[str], file: str) -> Match:
         options = self.context.options
-        keys = {position: name for name, position in form.roles(headers, options.columns, file).items()}
+        keys = {position: name for name, position in form.roles(headers, self._columns, file).items()}
         asked = {squeeze(name) for name in (*options.keep, *options.numeric)}
         for position, header in enumerate(headers):
             if header and position not in keys and (form.keeps_others or squeeze(header) in asked):

@@ -105,15 +105,21 @@ def _numbers_as_dates(columns: list[Floats], dated: bool) -> Times:
     low = min(np.fmin.reduce(column, initial=np.inf) for column in columns)
     high = max(np.fmax.reduce(column, initial=-np.inf) for column in columns)
     if 18000101 <= low <= high <= 22001231 and Times(columns, calendar=False).whole:
-        dates = [pd.to_datetime(column, format="%Y%m%d", errors="coerce") for column in columns]
-        if all((date.isna() == np.isnan(column)).all() for date, column in zip(dates, columns, strict=True)):
-            return Times([np.asarray((date - pd.Timestamp(0)).total_seconds()) for date in dates], calendar=True)
+        dates = [_compact_dates(column) for column in columns]
+        if all(np.array_equal(np.isnan(date), np.isnan(column)) for date, column in zip(dates, columns, strict=True)):
+            return Times(dates, calendar=True)
     if dated and 10_000 <= low <= high < 80_000:
         return Times([np.round((column + EXCEL_EPOCH) * DAY) for column in columns], calendar=True)
     for per_second in (1, 1000):
         if dated and 1e8 <= low / per_second <= high / per_second < 5e9:
             return Times([column / per_second for column in columns], calendar=True)
     return Times(columns, calendar=False)
+
+
+def _compact_dates(column: Floats) -> Floats:
+    values, codes = np.unique(column, return_inverse=True)
+    texts = pc.replace_substring_regex(tidy(pa.array(values)), r"^(\d{4})(\d{2})", r"\1-\2-")
+    return parse_dates(texts, None).wall[codes]
 
 
 def _on_clock(wall: Floats, offset: Floats, zone: str | None, clock: Clock) -> Floats:

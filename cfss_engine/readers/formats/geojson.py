@@ -26,7 +26,9 @@ def feature_records(features: list[Any], file: str, recogniser: Recogniser) -> l
             raise InputError(reason, file=file, row=row) from None
         names = list(properties)
         roles = _PROPERTIES.roles(names, recogniser.context.options.columns, file)
-        ours = {role: properties.pop(names[index]) for role, index in roles.items()}
+        ours = {role: properties[names[index]] for role, index in roles.items()}
+        for role in roles.keys() - ({"site", "name"} & recogniser.context.options.columns.keys()):
+            del properties[names[roles[role]]]
         site = ours.get("site", feature.get("id", ours.get("name")))
         if site is None:
             reason = "This feature has no id. Add a site property, or name another with columns=site=…."

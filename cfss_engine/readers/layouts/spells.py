@@ -57,9 +57,14 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     return Histories(people, period, tracks, used_columns=frozenset(columns.values()))
 
 
+def _reach(individual: Ints, ends: Floats) -> Floats:
+    """The latest end of each individual's spells so far."""
+    return pd.Series(ends).groupby(individual).cummax().to_numpy()
+
+
 def _ends_are_inclusive(individual: Ints, begins: Floats, ends: Floats, moments: Times, context: Context) -> bool:
     """1–3 then 4–6 includes its ends; 1–4 then 4–7 does not. With no such sign, dates are inclusive."""
-    gaps = (begins[1:] - ends[:-1])[individual[1:] == individual[:-1]]
+    gaps = (begins[1:] - _reach(individual, ends)[:-1])[individual[1:] == individual[:-1]]
     touching, adjacent = np.sum(gaps == 0), np.sum(gaps == moments.unit)
     inclusive = moments.whole and not touching and bool(moments.calendar or adjacent)
     context.default(spell_end="inclusive" if inclusive else "exclusive")
@@ -68,7 +73,7 @@ def _ends_are_inclusive(individual: Ints, begins: Floats, ends: Floats, moments:
 
 def _track(table: Table, key: str, rows: Ints, track: Track, ends: Floats) -> Track:
     """Overlapping spells of one state are one spell; after a spell that no other continues, the state is unknown."""
-    reach = pd.Series(ends).groupby(track.individual).cummax().to_numpy()
+    reach = _reach(track.individual, ends)
     overlaps = ~run_starts(track.individual) & (track.time < np.roll(reach, 1))
     if (clash := overlaps & run_starts(track.states.codes)).any():
         position = int(clash.argmax())

@@ -25,6 +25,7 @@ from cfss_engine.readers.table import Table, tidy
 from cfss_engine.readers.times import Times, period_bounds, times
 from cfss_engine.summary import Period
 
+MOST_CODES = 12
 _NUMBERED = re.compile(r"([^\W\d]*[ _.]?)(-?\d+(?:[.,]\d+)?)")
 
 
@@ -49,6 +50,9 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     except InputError as error:
         raise cells.placed(error) from None
 
+    if context.options.layout is None and _look_measured(labels.names):
+        reason = "The cells look like measurements. Set bands; or, if they are codes of states, set layout=wide."
+        raise table.error(reason, field="bands")
     last = _end_of_last_step(time, moments.calendar)
     bounds = period_bounds(time[0], last, context, calendar=moments.calendar)
     order = np.argsort(individual, kind="stable")
@@ -60,6 +64,11 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
 
     track = complete(track, bounds, moments.unit, context, blame, carried=("gap", "early"))
     return Histories(people, Period.between(*bounds, calendar=moments.calendar), [track], used_columns=frozenset(keys))
+
+
+def _look_measured(names: list[str]) -> bool:
+    numeric = all(re.fullmatch(r"-?\d*[.,]?\d+", name) for name in names)
+    return numeric and (len(names) > MOST_CODES or not all(name.lstrip("-").isdecimal() for name in names))
 
 
 class _Melted:

@@ -1,0 +1,69 @@
+# docker compose up --build --scale worker=3
+x-cfss: &cfss
+  build: .
+  init: true
+  stop_grace_period: 30s
+  environment:
+    CFSS_DATABASE_URL: postgresql://cfss:${POSTGRES_PASSWORD:-cfss}@postgres/cfss
+    CFSS_BROKER_URL: redis://redis:6379/0
+    # The port below is published on loopback only. Keys are required as soon as the first is created.
+    CFSS_ALLOW_ANONYMOUS: ${CFSS_ALLOW_ANONYMOUS:-true}
+    CFSS_TRUSTED_HOSTS: ${CFSS_TRUSTED_HOSTS:-localhost}
+    CFSS_ALLOWED_HOSTS: ${CFSS_ALLOWED_HOSTS:-}
+    CFSS_RETENTION_DAYS: ${CFSS_RETENTION_DAYS:-}
+    CFSS_GEODAIR_API_KEY: ${CFSS_GEODAIR_API_KEY:-}
+    CFSS_OPENAQ_API_KEY: ${CFSS_OPENAQ_API_KEY:-}
+
+x-after-migration: &after-migration
+  restart: unless-stopped
+  depends_on:
+    migrate: { condition: service_completed_successfully }
+    redis: { condition: service_healthy }
+
+services:
+  postgres:
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: cfss
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-cfss}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, cfss]
+      interval: 3s
+      retries: 20
+
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    # It holds only hints, so nothing is saved.
+    command: [redis-server, --save, ""]
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 3s
+      retries: 20
+
+  migrate:
+    <<: *cfss
+    command: [migrate]
+    depends_on:
+      postgres: { condition: service_healthy }
+
+  api:
+    <<: [*cfss, *after-migration]
+    command: [api, --host, 0.0.0.0]
+    ports:
+      - 127.0.0.1:${CFSS_PORT:-8000}:8000
+    healthcheck:
+      # /readyz also covers the database, the broker and the workers.
+      test: [CMD, python, -c, "import httpx; httpx.get('http://127.0.0.1:8000/readyz', trust_env=False).raise_for_status()"]
+      interval: 10s
+      start_period: 90s
+
+  worker:
+    <<: [*cfss, *after-migration]
+    command: [worker, --workers, "${CFSS_WORKER_PROCESSES:-2}"]
+
+volumes:
+  database:

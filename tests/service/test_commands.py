@@ -1,0 +1,124 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.data import EXAMPLE, PARIS, ROOT, shared
+from tests.support.servers import until
+from tests.support.stack import Stack, alive, cfss, environment, family, send
+
+
+def test_help_loads_nothing_heavy():
+    script = (
+        "import sys, service.cli; print([name for name in ('numba', 'pandas', 'sqlalchemy', 'fastapi') if name "
+        "in sys.modules])"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+    assert "--max-share" in cfss("scan", "--help").stdout
+
+
+def test_simulate_inspect_and_scan(tmp_path):
+    assert "75 77 78" in cfss("simulate", "--seed", 1, cwd=tmp_path).stdout
+    assert "--force" in cfss("simulate", cwd=tmp_path).stderr
+    files = "simulated/events.csv", "--sites", "simulated/sites.csv"
+    assert "940" in cfss("inspect", *files, "--day-first", "true", cwd=tmp_path).stdout
+    scanned = cfss("scan", *files, "--seed", 1, "--report", "r.html", "--membership", "m.csv", cwd=tmp_path)
+    assert "sites was found (p = 0.001)." in scanned.stdout
+    assert "<svg" in (tmp_path / "r.html").read_text()
+    assert "75,10,true,1,Paris" in (tmp_path / "m.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "settings", "words"),
+    [
+        (["scan", "missing.csv"], {}, "missing.csv: The file cannot be opened"),
+        (["scan", *EXAMPLE, "--alpha", "2"], {}, "less than 1. [--alpha]"),
+        (["scan", *EXAMPLE, "--membership", EXAMPLE[1]], {}, "This is an input"),
+        (["api"], {}, "Set CFSS_DATABASE_URL"),
+        (["worker"], {"database_url": "sqlite:///new.db", "broker_url": "redis://127.0.0.1"}, "Run `cfss migrate`"),
+        (["migrate"], {"database_url": "mysql://x"}, "must look like postgresql://"),
+        (["serve"], {"lease_seconds": "soon"}, "CFSS_LEASE_SECONDS"),
+        (["serve", "--host", "0.0.0.0"], {}, "There are no API keys"),
+    ],
+)
+def test_mistakes_get_one_plain_line(arguments, settings, words, tmp_path):
+    outcome = cfss(*arguments, cwd=tmp_path, **settings)
+    assert (outcome.returncode > 0, outcome.stdout, outcome.stderr.count("\n")) == (True, "", 1)
+    assert words in outcome.stderr
+
+
+def test_the_synthea_sample_scans_the_same_by_command_and_by_upload(api):
+    files = [shared(f"samples/synthea_{name}.csv") for name in ("patients", "encounters")]
+    reading = {"start": "2015-01-01", "end": "2019-12-31", "resolution": "month"}
+    printed = cfss(
+        "scan", *files, *(f"--{name}={value}" for name, value in reading.items()), "--json", "--seed", 1
+    ).stdout
+    assert json.loads(printed) == api.result(api.submit(api.dataset(*files, **reading), seed=1))
+
+
+def test_serve_without_keys_guards_itself_restarts_its_children_and_leaves_nothing(tmp_path):
+    with Stack(tmp_path, lease_seconds=2) as stack, stack.anonymous() as api:
+        assert api.get("/v1/scans", headers={"Origin": stack.url}).status_code == 200
+        for header in ({"Host": "rebound.example"}, {"Origin": "https://elsewhere.example"}, {"Origin": "null"}):
+            assert api.get("/v1/scans", headers=header).status_code == 403
+        assert "Choose another --port" in cfss("serve", "--port", stack.port, cwd=tmp_path).stderr
+
+        dataset = api.dataset()
+        for module in ("valkey-server", "service.http.server", "worker.app", "worker.sweeper"):
+            stack.children("serve", module)[0].kill()
+        until(lambda: len(stack.log(message="A child ended, and will be restarted.")) == 4)
+        with stack.anonymous() as again:
+            scan = again.submit(dataset, permutations=99_999, seed=1)
+            until(lambda: again.status(scan)["progress"]["done"])
+        everyone = family(stack.processes["serve"])
+        stack.processes["serve"].kill()
+        until(lambda: not alive(everyone))
+        stack.heal()
+        assert api.result(scan)["clusters"][0]["sites"] == PARIS
+
+        api.submit(dataset, permutations=99_999, windows="elliptic")
+        everyone = family(stack.processes["serve"])
+        send(everyone[:1], signal.SIGINT)
+        assert stack.processes["serve"].wait() == 0
+        assert alive(everyone) == []
+
+
+def test_the_example_client_survives_a_lost_answer(api, stack, mock):
+    """It talks through a relay that loses the first answer to each POST."""
+    lost = set()
+
+    def relay(request):
+        method = "POST" if request.body else "GET"
+        headers = {
+            name: request.headers[name]
+            for name in ("authorization", "content-type", "idempotency-key")
+            if name in request.headers
+        }
+        answer = api.request(method, request.path, params=request.query, content=request.body, headers=headers)
+        if scan := answer.headers.get("location"):
+            mock.routes[scan] = mock.routes[f"{scan}/result"] = relay
+        if method == "POST" and request.path not in lost:
+            lost.add(request.path)
+            return 502, b"Bad gateway"
+        return answer.status_code, answer.content
+
+    mock.routes["/v1/datasets"] = mock.routes["/v1/scans"] = relay
+    key = api.headers["authorization"].split()[1]
+    command = [sys.executable, ROOT / "examples" / "client.py", mock.url, *EXAMPLE]
+    outcome = subprocess.run(command, env=environment(api_key=key), capture_output=True, text=True)
+    assert outcome.stdout.splitlines()[0].endswith(" ".join(PARIS)), outcome.stderr
+    assert (len(lost), len(api.get("/v1/datasets").json()["items"]), len(api.get("/v1/scans").json()["items"])) == (
+        2,
+        1,
+        1,
+    )
+
+
+def test_the_demo(tmp_path):
+    outcome = subprocess.run(
+        [sys.executable, ROOT / "examples" / "demo.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert ("p = 0.001" in outcome.stdout, "75 Paris" in outcome.stdout, outcome.stderr) == (True, True, "")
+    assert (tmp_path / "out" / "report.html").exists()

@@ -1,0 +1,134 @@
+"""The ledger's guarantees, on both databases, with the races arranged by hand."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+
+import pytest
+import sqlalchemy as sa
+
+import cfss_engine
+from service.broker import Broker
+from service.database import Database
+from service.database.migrate import migrate
+from service.database.rows import new_id
+from service.database.schema import datasets, scans, steps
+from service.datasets.store import insert_dataset
+from service.keys.store import lock_owner
+from service.scans.admission import admit
+from service.scans.ledger import LeaseLostError, Ledger
+from service.scans.results import load_result
+from service.scans.store import insert_scan
+from service.settings import Settings
+from tests.support.data import small_world
+from worker.retention import erase_expired
+from worker.steps import StepRunner
+
+SETTINGS = Settings(max_attempts=2)
+DATASET = cfss_engine.read(*small_world(0))
+LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
+
+
+@pytest.fixture
+def database(database_url):
+    with closing(Database(database_url)) as opened:
+        migrate(opened)
+        yield opened
+
+
+def submit(database, **options):
+    dataset_id, scan_id = new_id("ds"), new_id("scan")
+    with database.write() as connection:
+        lock_owner(connection, "owner")
+        insert_dataset(connection, "owner", dataset_id, DATASET)
+        insert_scan(
+            connection,
+            "owner",
+            scan_id,
+            dataset_id,
+            admit(DATASET, cfss_engine.ScanOptions(**options), SETTINGS),
+            SETTINGS,
+        )
+    return scan_id
+
+
+def execute(database, statement):
+    with database.write() as connection:
+        result = connection.execute(statement)
+        return result.all() if result.returns_rows else None
+
+
+def work(database, redis, settings=SETTINGS):
+    StepRunner("test", database, Broker(f"redis://127.0.0.1:{redis.port}/0"), settings, bool).run_all()
+
+
+@pytest.mark.parametrize("shard_seconds", [1e-9, 0.001, 100])
+def test_the_number_of_shards_changes_nothing(database, redis, shard_seconds):
+    id = submit(database, seed=1)
+    work(database, redis, Settings(shard_seconds=shard_seconds))
+    with database.read() as connection:
+        assert load_result(connection, "owner", id) == cfss_engine.scan(DATASET, seed=1)
+
+
+def test_racing_workers_take_each_shard_once_and_conclude_once(database):
+    submit(database, permutations=32 * 40)
+    ledger = Ledger(database, SETTINGS)
+    ledger.start_round(ledger.claim(), 0, b"arrays", [range(block, block + 1) for block in range(40)])
+
+    def take_all(_):
+        taken = []
+        while claim := ledger.claim():
+            taken.append(claim.step.number)
+            if claim.step.kind == "permute":
+                ledger.finish_shard(claim, bytes([claim.step.number]), 32)
+            else:
+                assert ledger.maxima(claim) == bytes(range(1, 41))
+        return taken
+
+    with ThreadPoolExecutor(8) as pool:
+        assert sorted(number for taken in pool.map(take_all, range(8)) for number in taken) == [-1, *range(1, 41)]
+
+
+def test_a_worker_that_lost_its_lease_changes_nothing(database):
+    submit(database, permutations=64)
+    ledger = Ledger(database, SETTINGS)
+    ledger.start_round(ledger.claim(), 0, b"arrays", [range(1), range(1, 2)])
+    late = ledger.claim()
+    ledger.reclaim_overdue()
+    assert ledger.renew(late)
+    execute(database, steps.update().values(lease_until=LONG_AGO))
+    ledger.reclaim_overdue()
+    fresh = ledger.claim()
+    assert (fresh.step.number, ledger.renew(late)) == (late.step.number, False)
+    with pytest.raises(LeaseLostError):
+        ledger.finish_shard(late, b"stale", 32)
+    ledger.finish_shard(fresh, b"fresh", 32)
+    with pytest.raises(LeaseLostError):
+        ledger.finish_shard(fresh, b"twice", 32)
+    assert execute(database, sa.select(scans.c.done)) == [(32,)]
+
+
+def test_a_step_that_keeps_raising_fails_its_scan_but_handing_back_is_free(database, redis):
+    submit(database)
+    ledger = Ledger(database, SETTINGS)
+    for _ in range(3):
+        ledger.hand_back(ledger.claim())
+    ledger.start_round(ledger.claim(), 0, b"not arrays", [range(32)])
+    work(database, redis)
+    ((status, error),) = execute(database, sa.select(scans.c.status, scans.c.error))
+    assert (status, "permute step failed 2 times" in error["detail"]) == ("failed", True)
+    assert execute(database, sa.select(steps)) == []
+
+
+def test_retention_spares_what_is_recent_or_unfinished(database, redis):
+    old, recent = submit(database, permutations=1), submit(database, permutations=1)
+    work(database, redis)
+    waiting = submit(database)
+    for table in (scans, datasets):
+        execute(database, table.update().values(created_at=LONG_AGO))
+    execute(database, scans.update().where(scans.c.id == old).values(finished_at=datetime.now(UTC) - timedelta(days=8)))
+    erase_expired(database, Settings())
+    assert len(execute(database, sa.select(scans))) == 3
+    erase_expired(database, Settings(retention_days=7))
+    assert sorted(execute(database, sa.select(scans.c.id))) == [(recent,), (waiting,)]
+    assert len(execute(database, sa.select(datasets))) == 2

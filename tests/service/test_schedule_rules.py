@@ -1,0 +1,96 @@
+from datetime import date, datetime
+from itertools import islice
+
+import pytest
+
+from service.outbound import refusal
+from service.schedules.changes import compare
+from service.schedules.timetable import ticks, window
+
+ALLOWED = ["feeds.example", "hooks.example:8443", "*.agency.example", "[::1]:9"]
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "https://feeds.example/a?b",
+        "http://FEEDS.example:81",
+        "https://hooks.example:8443/",
+        "https://a.b.agency.example",
+        "http://[::1]:9/",
+    ],
+)
+def test_listed_hosts_are_allowed(url):
+    assert refusal(url, ALLOWED) is None
+    assert "CFSS_ALLOWED_HOSTS" in refusal(url, [])
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "https://hooks.example/",
+        "https://feeds.example.evil.example/",
+        "https://evilagency.example/",
+        "https://feeds.example@evil.example/",
+        "https://user:password@feeds.example/",
+        "https://evil.example/#@feeds.example",
+        "https://evil.example\\@feeds.example/",
+        "ftp://feeds.example/",
+        "file:///etc/hostname",
+        "//feeds.example/",
+        "https://feeds.example/\r\nHost: evil.example",
+        "https://feeds.example:99999/",
+        "http://127.0.0.1/",
+        "http://xn--/",
+        "",
+    ],
+)
+def test_everything_else_is_refused(url):
+    assert refusal(url, ALLOWED)
+
+
+def test_a_feeds_client_may_go_only_under_its_base_url():
+    base = "https://air.example/api"
+    assert refusal(f"{base}/download?id=1", [], base) is None
+    for url in (
+        f"{base}-old/x",
+        f"{base}/../x",
+        f"{base}/%2e%2e/x",
+        "http://air.example/api/x",
+        "https://air.example:8/api/x",
+    ):
+        assert refusal(url, [], base)
+
+
+@pytest.mark.parametrize(
+    ("cron", "after", "expected"),
+    [
+        ("30 2 * * *", "2026-03-28T12:00Z", ["03-29 01:00", "03-30 00:30"]),
+        ("30 2 * * *", "2026-10-24T12:00Z", ["10-25 00:30", "10-26 01:30"]),
+        ("30 2 * * *", "2026-10-25T01:10Z", ["10-26 01:30", "10-27 01:30"]),
+        ("30 * * * *", "2026-10-25T00:00Z", ["10-25 00:30", "10-25 01:30"]),
+    ],
+)
+def test_each_tick_comes_once_when_the_clocks_change(cron, after, expected):
+    assert [
+        f"{tick:%m-%d %H:%M}" for tick in islice(ticks(cron, "Europe/Paris", datetime.fromisoformat(after)), 2)
+    ] == expected
+
+
+def test_the_window_is_complete_local_days():
+    assert window("Europe/Paris", 90, datetime.fromisoformat("2024-03-30T23:30Z")) == (
+        date(2024, 1, 1),
+        date(2024, 3, 30),
+    )
+
+
+def test_clusters_are_new_persist_or_are_gone():
+    change = compare({1: "abcd", 2: "xy"}, {1: "pq", 2: "bcde", 3: "a"}, "run", 1)
+    assert [(c.status, c.rank, c.previous_rank, c.overlap, c.joined, c.left) for c in change.clusters] == [
+        ("new", 1, None, None, (), ()),
+        ("persists", 2, 1, 0.6, ("e",), ("a",)),
+        ("new", 3, None, None, (), ()),
+        ("gone", None, 2, None, (), ()),
+    ]
+    assert [compare({1: "abcd"}, {1: "bcde"}, "run", enough).changed for enough in (1, 0.6)] == [True, False]
+    assert not compare({}, {}, None, 1).changed

@@ -1,0 +1,314 @@
+import io
+import json
+import time
+from datetime import UTC, date, datetime, timedelta
+from functools import cache
+
+import pandas as pd
+import pytest
+from standardwebhooks import Webhook, WebhookVerificationError
+
+from cfss_engine.simulated_export import SOUTH_EAST, geodair_export
+from service.datasets.models import EXAMPLE as TINY
+from tests.support.mocks import GEODAIR_KEY, OPENAQ_KEY, MockServer, in_turn
+from tests.support.servers import free_port, until
+from tests.support.stack import Stack
+
+DAYS, NEVER = 30, "0 0 29 2 *"
+BRITTANY = -2.9, 48.1
+# A zone in which it is near noon, so that the window does not move while the tests run.
+SHIFT = 12 - datetime.now(UTC).hour
+ZONE = f"Etc/GMT{-SHIFT:+}"
+START = (datetime.now(UTC) + timedelta(hours=SHIFT)).date() - timedelta(DAYS)
+
+
+@cache
+def export(centre=SOUTH_EAST, days=DAYS, start=START):
+    return geodair_export(start=start, days=days, centre=centre, effect=1.5, seed=0)
+
+
+def create(api, source, **fields):
+    source = {"kind": "url", "url": source} if isinstance(source, str) else source
+    options = {"permutations": 99, "seed": 1, "max_clusters": 1}
+    body = {"cron": NEVER, "timezone": ZONE, "source": source, "window_days": DAYS, "options": options, **fields}
+    response = api.post("/v1/schedules", json=body)
+    assert response.status_code == 201, response.text
+    return response.headers["location"]
+
+
+def ended(api, run):
+    return until(lambda: (found := api.get(run).json())["finished_at"] and found)
+
+
+def run_now(api, schedule):
+    return ended(api, api.post(f"{schedule}/run").headers["location"])
+
+
+def runs(api, schedule):
+    return api.get(f"{schedule}/runs").json()["items"][::-1]
+
+
+def verified(api, request):
+    return Webhook(api.get("/v1/webhooks/secret").json()["secret"]).verify(request.body, request.headers)
+
+
+def nearly(found, planted):
+    return len(set(found) & set(planted)) / len({*found, *planted}) > 0.7
+
+
+def test_a_schedule_fires_by_itself_sees_its_cluster_move_and_notifies_only_changes(api, mock):
+    feed, receiver = mock.serve(in_turn((200, export()[0]), (200, export(BRITTANY)[0]))), mock.serve()
+    schedule = create(
+        api, feed + "?from={start}&to={end}", cron="*/3 * * * * *", callback_url=receiver, notify="on_change"
+    )
+    until(lambda: [run["status"] for run in runs(api, schedule)[:3]] == ["succeeded"] * 3)
+    assert api.patch(schedule, json={"paused": True}).json()["next_run_at"] is None
+    first, second, third = runs(api, schedule)[:3]
+    assert mock.requests_to(feed)[0].query == {"from": str(START), "to": str(START + timedelta(DAYS - 1))}
+    assert [[cluster["status"] for cluster in run["change"]["clusters"]] for run in (first, second, third)] == [
+        ["new"],
+        ["new", "gone"],
+        ["persists"],
+    ]
+    assert nearly(first["change"]["clusters"][0]["sites"], export()[1])
+    assert nearly(second["change"]["clusters"][0]["sites"], export(BRITTANY)[1])
+    assert api.result(f"/v1/scans/{second['scan_id']}")["data"]["period"]["start"] == str(START)
+
+    assert len(api.get("/v1/webhooks/deliveries").json()["items"]) == 2
+    until(lambda: len(mock.requests_to(receiver)) == 2)
+    messages = {
+        message["data"]["run_id"]: message
+        for message in (verified(api, request) for request in mock.requests_to(receiver))
+    }
+    assert (messages.keys(), messages[second["id"]]["type"]) == ({first["id"], second["id"]}, "run.succeeded")
+    assert api.delete(schedule).status_code == 204
+    assert api.get("/v1/webhooks/deliveries").json()["items"] == []
+
+
+def half_the_stations():
+    header, *rows = export()[0].splitlines(keepends=True)
+    return header + b"".join(row for row in rows if row.split(b";")[5] < b"FR50")
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (lambda: (200, b""), "empty"),
+        (lambda: (200, export()[0].splitlines()[0]), "no rows"),
+        (lambda: (200, b"\n<!DOCTYPE html><h1>Maintenance</h1>"), "HTML"),
+        (lambda: (200, b"a,b\n1,2\n"), "No header"),
+        (lambda: (200, export(days=DAYS - 3)[0]), "stale or truncated: its data end 3 days before"),
+        (lambda: (200, export(start=date(2020, 1, 1))[0]), "stale"),
+        (lambda: (200, export()[0][:-60]), "truncated"),
+        (lambda: (200, export()[0][:9000], {"Content-Length": 10**6}), "truncated"),
+        (lambda: (200, half_the_stations()), "looks truncated"),
+        (lambda: (200, b"0" * 30_000_001), "max_upload_bytes"),
+        (lambda: (404, b""), "404"),
+        (lambda: (503, b""), "503. It was tried 4 times"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_feed_fails_the_run_with_its_cause(api, mock, answer, words):
+    after_a_good_one = "looks" in words
+    feed = mock.serve(in_turn(*[(200, export()[0])] * after_a_good_one, answer()))
+    schedule = create(api, feed, callback_url=(receiver := mock.serve()), notify="on_change")
+    if after_a_good_one:
+        assert run_now(api, schedule)["status"] == "succeeded"
+    run = run_now(api, schedule)
+    assert (run["status"], run["scan_id"], run["change"]) == ("failed", None, None)
+    assert words in run["error"]["detail"]
+    until(lambda: "run.failed" in [verified(api, request)["type"] for request in mock.requests_to(receiver)])
+    assert api.get(schedule).json()["next_run_at"]
+
+
+def test_timeouts_and_retry_after_are_waited_out(api, mock):
+    answers, asked_at = [None, (503, b"", {"Retry-After": 1}), (200, export()[0])], []
+
+    def feed(_):
+        asked_at.append(time.monotonic())
+        return answers.pop(0) or time.sleep(2.5) or (200, b"")
+
+    assert run_now(api, create(api, mock.serve(feed)))["status"] == "succeeded"
+    assert asked_at[2] - asked_at[1] >= 1
+
+
+def test_the_policy_holds_at_creation_on_editing_and_at_each_redirect(api, mock):
+    with MockServer() as unlisted:
+        schedule = create(api, mock.serve(lambda _: (302, b"", {"Location": unlisted.serve()})))
+        assert "redirect was refused" in run_now(api, schedule)["error"]["detail"]
+        for response, field in (
+            (
+                api.post("/v1/schedules", json={"cron": NEVER, "source": {"kind": "url", "url": unlisted.url}}),
+                "source.url",
+            ),
+            (api.patch(schedule, json={"callback_url": unlisted.url}), "callback_url"),
+            (api.post("/v1/scans", json={"dataset": TINY, "callback_url": unlisted.url}), "callback_url"),
+        ):
+            assert (response.status_code, response.json()["field"]) == (422, field)
+        api.post(
+            "/v1/scans",
+            json={"dataset": TINY, "callback_url": mock.serve(lambda _: (307, b"", {"Location": unlisted.url}))},
+        )
+        until(lambda: [item for item in api.get("/v1/webhooks/deliveries").json()["items"] if item["attempts"]])
+        assert unlisted.seen == []
+
+
+def test_editing(api, mock):
+    schedule = create(api, mock.serve())
+    edited = api.patch(
+        schedule, json={"cron": "0 7 * * *", "timezone": "Asia/Tokyo", "options": {"seed": None, "alpha": 0.01}}
+    ).json()
+    assert edited["next_run_at"].endswith("T22:00:00Z")
+    assert [edited["options"][name] for name in ("seed", "alpha", "permutations")] == [None, 0.01, 99]
+    assert (
+        api.patch(schedule, json={"paused": True, "source": {"kind": "openaq", "country": "FR"}}).json()["source"][
+            "pollutant"
+        ]
+        == "pm10"
+    )
+    faults = {
+        "cron": "0 0 30 2 *",
+        "timezone": "Mars",
+        "reading": {"bands": "atmo"},
+        "options": {"permutations": 10**6},
+        "id": "x",
+    }
+    assert [api.patch(schedule, json={name: value}).json()["field"] for name, value in faults.items()] == [
+        "cron",
+        "timezone",
+        "bands",
+        "permutations",
+        "id",
+    ]
+
+
+def test_geodair(api, stack, mock):
+    storage = mock.serve(lambda _: (200, export()[0]))
+    mock.routes["/geodair/statistique/export"] = in_turn(
+        (429, b"", {"Retry-After": 1}), (200, b"first"), (200, b"second")
+    )
+    mock.routes["/geodair/download"] = in_turn(
+        (404, b""), (500, b""), (412, b""), (302, b"", {"Location": storage}), (204, b"")
+    )
+    mock.seen.clear()
+    schedule = create(api, {"kind": "geodair", "region": "93"})
+    assert nearly(run_now(api, schedule)["change"]["clusters"][0]["sites"], export()[1])
+    asked = [request for request in mock.seen if request.path.startswith("/geodair")]
+    assert {request.headers["apikey"] for request in asked} == {GEODAIR_KEY}
+    assert "apikey" not in mock.requests_to(storage)[0].headers
+    last = START + timedelta(DAYS - 1)
+    assert asked[0].query == {
+        "date_debut": f"{START:%d/%m/%Y} 00:00",
+        "date_fin": f"{last:%d/%m/%Y} 23:59",
+        "type_donnee": "a2",
+        "polluant": "24",
+        "region": "93",
+    }
+    assert [request.query["id"] for request in asked if "id" in request.query] == ["first", "first", "second", "second"]
+    assert "empty" in run_now(api, schedule)["error"]["detail"]
+
+    others = [create(api, {"kind": "geodair"}) for _ in range(8)]
+    waiting = [api.post(f"{other}/run").headers["location"] for other in others]
+    until(
+        lambda: all(
+            (run := api.get(path).json())["finished_at"] or "quota" in (run["waiting_for"] or "") for path in waiting
+        )
+    )
+    assert sum(api.get(path).json()["status"] == "queued" for path in waiting) >= 5
+    assert len([request for request in mock.seen if request.path.startswith("/geodair")]) <= 15
+    assert api.result(api.submit(api.dataset()))["clusters"]
+    assert GEODAIR_KEY.encode() not in stack.everything_stored() + stack.log_file.read_bytes()
+
+
+def test_openaq(api, mock):
+    table = pd.read_csv(io.BytesIO(export(days=DAYS + 20, start=START - timedelta(10))[0]), sep=";")
+    stations = [own for _, own in table.groupby("code site")][::7]
+
+    def location(id, name="pm10", units="µg/m³", lon=0.0, lat=0.0):
+        sensors = [{"id": 9000 + id, "parameter": {"name": name, "units": units}}]
+        return {"id": id, "name": None, "coordinates": {"longitude": lon, "latitude": lat}, "sensors": sensors}
+
+    useful = [
+        location(id, lon=own["Longitude"].iloc[0], lat=own["Latitude"].iloc[0]) for id, own in enumerate(stations)
+    ]
+    pages = {
+        "1": [location(100 + id, "o3") for id in range(999)] + useful[:1],
+        "2": [*useful[1:], location(99, units="particles/cm³")],
+    }
+    mock.routes["/openaq/v3/locations"] = lambda request: (
+        200,
+        {"meta": {"found": ">1000"}, "results": pages[request.query["page"]]},
+    )
+    for id, own in enumerate(stations):
+        days = [
+            {"value": v, "period": {"datetimeFrom": {"local": d[:10].replace("/", "-") + "T00:00:00+01:00"}}}
+            for d, v in zip(own["Date de début"], own["valeur"], strict=True)
+        ]
+        limited = [(429, b"", {"x-ratelimit-reset": 1, "x-ratelimit-remaining": 0})] * (id == 5)
+        mock.routes[f"/openaq/v3/sensors/{9000 + id}/days"] = in_turn(*limited, (200, {"results": days}))
+    mock.seen.clear()
+    schedule = create(api, {"kind": "openaq", "bbox": [-5, 41, 10, 52]})
+    result = api.result(f"/v1/scans/{run_now(api, schedule)['scan_id']}")
+    planted = [str(id) for id, own in enumerate(stations) if own["code site"].iloc[0] in export()[1]]
+    assert (result["data"]["sites"], result["data"]["period"]["duration"], result["warnings"][0][:7] != "Dropped") == (
+        len(stations),
+        DAYS,
+        True,
+    )
+    assert set(planted) <= set(result["clusters"][0]["sites"])
+    asked = [request for request in mock.seen if request.path.startswith("/openaq")]
+    assert (len(asked), {request.headers["x-api-key"] for request in asked}) == (2 + len(stations) + 1, {OPENAQ_KEY})
+    assert (asked[0].query["bbox"], "date_from" in asked[-1].query) == ("-5.0000,41.0000,10.0000,52.0000", True)
+    for answer, words in (((200, {"detail": "?"}), "malformed"), ((401, b""), "refused this service's key")):
+        mock.routes["/openaq/v3/locations"] = in_turn(answer)
+        assert words in run_now(api, schedule)["error"]["detail"]
+
+
+def test_a_scans_webhook_is_signed_small_retried_and_logged(api, stack, mock):
+    receiver = mock.serve(in_turn((500, b""), (429, b""), (204, b"")))
+    scan = api.ended(api.submit(api.dataset(), receiver))
+    (delivery,) = until(lambda: api.get("/v1/webhooks/deliveries?status=delivered").json()["items"])
+    assert [attempt["status"] for attempt in delivery["attempts"]] == [500, 429, 204]
+    assert {request.headers["webhook-id"] for request in mock.requests_to(receiver)} == {delivery["id"]}
+    request = mock.requests_to(receiver)[-1]
+    message = verified(api, request)
+    assert (message["type"], message["data"]["scan_id"], len(request.body) < 1000) == (
+        "scan.succeeded",
+        scan["id"],
+        True,
+    )
+    api.delete("/v1/webhooks/secret")
+    with pytest.raises(WebhookVerificationError):
+        verified(api, request)
+
+    gone = mock.serve(lambda _: (410, b""))
+    api.post(api.submit(scan["dataset_id"], gone, permutations=99_999, windows="elliptic") + "/cancel")
+    until(lambda: api.get("/v1/webhooks/deliveries?status=failed").json()["items"])
+    assert [json.loads(request.body)["type"] for request in mock.requests_to(gone)] == ["scan.cancelled"]
+
+
+def test_two_schedulers_a_restart_and_a_receiver_that_is_down(tmp_path, postgres, redis, mock):
+    port = free_port()
+    settings = mock.settings | {
+        "allowed_hosts": f"{mock.host},127.0.0.1:{port}",
+        "retry_seconds": 0.3,
+        "lease_seconds": 3,
+    }
+    with Stack(tmp_path, postgres, redis, workers=(1, 1), **settings) as stack, stack.client() as api:
+        schedule = create(api, mock.serve(), cron="* * * * * *")
+        until(lambda: len(runs(api, schedule)) >= 5)
+        api.submit(api.dataset(), f"http://127.0.0.1:{port}/hook")
+        until(lambda: [item for item in api.get("/v1/webhooks/deliveries").json()["items"] if item["attempts"]])
+        for worker in ("worker0", "worker1"):
+            stack.kill(worker)
+        before = runs(api, schedule)
+        assert len({run["tick"] for run in before}) == len(before)
+
+        api.patch(schedule, json={"cron": NEVER})
+        stack.sql("UPDATE schedules SET next_run_at = '2008-02-29T00:00:00Z'")  # several ticks have been missed
+        with MockServer(port) as receiver:
+            receiver.routes["/hook"] = lambda _: (200, b"")
+            stack.heal()
+            until(lambda: receiver.seen and api.get(schedule).json()["next_run_at"] > "2027")
+            assert verified(api, receiver.seen[0])["type"] == "scan.succeeded"
+        assert [run["tick"] for run in runs(api, schedule)[len(before) :]] == ["2008-02-29T00:00:00Z"]
