@@ -42,22 +42,22 @@ def exact_maxima(prepared: Prepared, permutation: int) -> Floats:
 
 
 def _block_maxima(prepared: Prepared, block: int, execution: Execution) -> Floats:
-    sums = _aligned(len(prepared.sites), prepared.ranks.shape[1], BLOCK)
+    sums = aligned_zeros(len(prepared.sites), prepared.ranks.shape[1], BLOCK)
     generator = block_generator(prepared.options.seed or 0, block)
     sum_permuted(generator, prepared.single_ranks, prepared.site_of, prepared.strata, sums)
     views = prepared.by_view(sums)
-    maxima = _aligned(len(views), BLOCK)
+    maxima = aligned_zeros(len(views), BLOCK)
     for part in prepared.windows.parts:
         execution.checkpoint()
         walks = prepared.windows.walks(part)
         levels = int(walks.levels.max(initial=0)) + 2 if walks.branching else 1
         for view, view_maxima in zip(views, maxima, strict=True):
-            running = _aligned(levels, view.shape[1], BLOCK)
+            running = aligned_zeros(levels, view.shape[1], BLOCK)
             raise_maxima(*walks.kernel_arguments, prepared.sites.counts, view, running, view_maxima)
     return maxima.T
 
 
-def _aligned(*shape: int) -> Floats:
+def aligned_zeros(*shape: int) -> Floats:
     """float32 zeros that start on a cache line, so that no vector load straddles two."""
     size = int(np.prod(shape))
     room = np.zeros(size + CACHE_LINE // 4, np.float32)

@@ -23,7 +23,7 @@ from cfss_engine.sentences import describe
 from cfss_engine.tallies import Spells
 
 INTERVALS = 60
-# With suppress_below, the finest of these at which most states can be shown.
+# With suppress_below, the finest of these that hides the least.
 COARSE_INTERVALS = (12, 6, 3)
 SAMPLES = 20
 LONGEST_SAMPLE = 400
@@ -49,10 +49,10 @@ def profiles(dataset: Dataset, group_of: Ints, clusters: int, threshold: int) ->
     def without_curve(edges: Floats) -> list[list[int]]:
         return [hidden_states(s, group_of, edges, threshold, h) for s, h in zip(spells, hidden, strict=True)]
 
-    edges, no_curve = min(
-        ((edges, without_curve(edges)) for edges in _possible_edges(dataset, threshold)),
-        key=lambda choice: sum(map(len, choice[1])),
-    )
+    def time_hidden(choice: tuple[Floats, list[list[int]]]) -> float:
+        return sum((s.end - s.start)[np.isin(s.state, h)].sum() for s, h in zip(spells, choice[1], strict=True) if h)
+
+    edges, no_curve = min(((e, without_curve(e)) for e in _possible_edges(dataset, threshold)), key=time_hidden)
     tallies = [
         _Tally(
             [variable.label(state, qualified=len(spells) > 1) for state in range(own.states)],

@@ -63,7 +63,7 @@ def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], con
         distinct_trajectories=distinct,
         strata=tuple(factors),
         numeric=tuple(numerics),
-        adjustments=tuple(context.adjustments),
+        adjustments=tuple(context.adjustments.values()),
         cautions=tuple(context.cautions),
         reading=context.options,
     )
@@ -116,7 +116,9 @@ def _check_numbers(individuals: int, context: Context) -> None:
     threshold = context.options.suppress_below or 0
     if individuals == 0:
         reasons = "; ".join(
-            a.reason for a in context.adjustments if a.action == "dropped" and a.unit in ("individual", "patient")
+            a.reason
+            for a in context.adjustments.values()
+            if a.action == "dropped" and a.unit in ("individual", "patient")
         )
         raise InputError(f"No individual is left ({reasons}). Change start, end or incomplete.", field="incomplete")
     too_few = (

@@ -26,7 +26,7 @@ class ReadingLimits:
 class Context:
     options: ReadingOptions
     limits: ReadingLimits
-    adjustments: list[Adjustment] = field(default_factory=list)
+    adjustments: dict[tuple[str, str, str], Adjustment] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)
     bands: dict[str, str] = field(default_factory=dict)
     observed_until: float = np.inf
@@ -39,9 +39,12 @@ class Context:
         reason: str,
         sites: tuple[str, ...] = (),
     ) -> None:
-        """Record an adjustment, unless nothing is `affected` (a count, or flags)."""
+        """Record an adjustment, unless nothing is `affected` (a count, or flags). Like ones add up."""
         if count := int(np.sum(affected)):
-            self.adjustments.append(Adjustment(action=action, count=count, unit=unit, reason=reason, sites=sites))
+            if earlier := self.adjustments.get((action, unit, reason)):
+                count, sites = count + (earlier.count or 0), earlier.sites + sites
+            adjustment = Adjustment(action=action, count=count, unit=unit, reason=reason, sites=sites)
+            self.adjustments[action, unit, reason] = adjustment
 
     def caution(self, text: str) -> None:
         if text not in self.cautions:

@@ -1,5 +1,6 @@
 """Who each row is about, and the columns that describe individuals rather than moments."""
 
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -7,6 +8,7 @@ import pyarrow.compute as pc
 
 from cfss_engine.arrays import Floats
 from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.names import squeeze
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.histories import People
 from cfss_engine.readers.numbers import numbers
@@ -50,6 +52,7 @@ def state_columns(table: Table, context: Context) -> dict[str, str]:
 
 def states(table: Table, key: str, context: Context) -> Labels:
     labels = table.labels(key)
+    _warn_of_lookalikes(labels.names, context)
     spellings = defaultdict(list)
     for name in labels.names:
         spellings[name.casefold()].append(name)
@@ -63,6 +66,16 @@ def states(table: Table, key: str, context: Context) -> Labels:
         )
         raise table.error(reason, labels.among({rarest}), key, "state_case")
     return labels.mapped([max(spellings[name.casefold()]) for name in labels.names])
+
+
+def _warn_of_lookalikes(names: list[str], context: Context) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        # Digits and signs tell states apart: 1.5 is not 15, and A+ is not A-.
+        other = seen.setdefault(name if re.search(r"[\d+<>=-]", name) else squeeze(name) or name, name)
+        if other.casefold() != name.casefold():
+            context.caution(f"The states {quote(other)} and {quote(name)} look alike, but are taken as different.")
+            return
 
 
 def possible_factor(people: People, key: str) -> Labels | None:

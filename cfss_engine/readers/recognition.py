@@ -67,7 +67,7 @@ class Recogniser:
                 missing += _further_needs(form, headers, located)
                 if not missing:
                     return number, self._match(form, headers, file)
-                closeness = len(located.keys() & form.required.keys()) - len(missing) / 10
+                closeness = _closeness(form, located)
                 if closeness > (nearest[0] if nearest else 0):
                     nearest = closeness, form, headers, missing
         raise self._unrecognised(nearest, file)
@@ -118,6 +118,12 @@ class Recogniser:
         _, match = self.find_header([list(columns)], file)
         values = list(columns.values())
         return self.table(match, [values[position] for position in match.keys], np.arange(1, len(values[0]) + 1), file)
+
+
+def _closeness(form: Form, located: Mapping[str, list[int]]) -> float:
+    """Chooses the form that an error speaks of. Between equals, the commonest."""
+    required = len(located.keys() & form.required.keys())
+    return required and required + 0.3 * (len(located) - required) + 0.1 * (form.name == "events")
 
 
 def _further_needs(form: Form, headers: list[str], located: Mapping[str, list[int]]) -> list[str]:

@@ -120,7 +120,7 @@ class Table:
         if key not in self:
             return Labels(np.full(len(self), -1, np.int32), [])
         codes, texts = self.distinct(key)
-        names = [unicodedata.normalize("NFC", text) for text in texts.to_pylist()]
+        names = [unicodedata.normalize("NFC", text).replace("\xa0", " ") for text in texts.to_pylist()]
         missing = {""} if verbatim else MISSING
         labels = Labels(codes, names).mapped([None if name.casefold() in missing else name for name in names])
         if unfit := {name for name in labels.names if len(name) > LONGEST_LABEL or "\0" in name}:

@@ -48,12 +48,16 @@ class Times:
 
 
 def times(table: Table, keys: Sequence[str], context: Context, clock: Clock = "elapsed") -> Times:
-    """Read columns that share one way of writing time."""
+    """Read columns that share one way of writing time. Those on the `local` clock can only be dates."""
     if all(_holds_numbers(table, key) for key in keys):
         remedy = "Use numbers throughout the column, or dates throughout."
         columns = [numbers(table, key, context, remedy=remedy) for key in keys]
-        dated = any(re.search("date|timestamp", squeeze(table.headers[key])) for key in keys)
-        return _numbers_as_dates(columns, dated or any(map(_is_date, (context.options.start, context.options.end))))
+        dated = clock == "local" or any(re.search("date|timestamp", squeeze(table.headers[key])) for key in keys)
+        bounds = context.options.start, context.options.end
+        serial = all(np.any(c > 30_000) and not np.any((c < 30_000) | (c > 60_000)) for c in columns)
+        if serial and not dated and bounds == (None, None):
+            context.caution("The times are read as numbers. If they are Excel's dates, give start as a date.")
+        return _numbers_as_dates(columns, dated or any(map(_is_date, bounds)))
 
     distinct = [table.distinct(key) for key in keys]
     texts = pa.concat_arrays([pair[1] for pair in distinct])
@@ -108,7 +112,7 @@ def _numbers_as_dates(columns: list[Floats], dated: bool) -> Times:
         dates = [_compact_dates(column) for column in columns]
         if all(np.array_equal(np.isnan(date), np.isnan(column)) for date, column in zip(dates, columns, strict=True)):
             return Times(dates, calendar=True)
-    if dated and 10_000 <= low <= high < 80_000:
+    if dated and 3000 <= low <= high < 80_000:
         return Times([np.round((column + EXCEL_EPOCH) * DAY) for column in columns], calendar=True)
     for per_second in (1, 1000):
         if dated and 1e8 <= low / per_second <= high / per_second < 5e9:

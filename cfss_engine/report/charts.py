@@ -7,10 +7,10 @@ import matplotlib.dates
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from cfss_engine.report.svg import ACCENT, FAINT, INK, inline, new_axes
-from cfss_engine.results import EncodingSummary, NullDistribution, SampleTrajectory, SharesOverTime
+from cfss_engine.results import EncodingSummary, NullDistribution, SampleTrajectory, StateCurve
 from cfss_engine.summary import Period
 
 MOST_EIGENVALUES = 60
@@ -33,17 +33,21 @@ def _time_axis(axes: Axes, period: Period) -> float:
     return start
 
 
-def shares_chart(shares: SharesOverTime, side: str, colours: dict[str, str], period: Period) -> Markup:
+def shares_chart(
+    curves: Sequence[StateCurve], edges: Sequence[float], side: str, colours: dict[str, str], period: Period
+) -> Markup:
     axes = new_axes(2.4)
-    edges = np.array(shares.edges) + _time_axis(axes, period)
-    floor = np.zeros(len(edges) - 1)
-    for curve in shares.states:
-        if curve.state in colours:
-            top = floor + getattr(curve, side)
-            axes.stairs(top, edges, baseline=floor, fill=True, color=colours[curve.state], linewidth=0)
-            floor = top
-    axes.set_ylim(0, 1)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    times = np.array(edges) + _time_axis(axes, period)
+    floor = np.zeros(len(times) - 1)
+    for curve in curves:
+        top = floor + getattr(curve, side)
+        axes.stairs(top, times, baseline=floor, fill=True, color=colours[curve.state], linewidth=0)
+        floor = top
+    # Both sides share one scale.
+    highest = np.sum([(curve.inside, curve.outside) for curve in curves], axis=0).max()
+    axes.set_ylim(0, min(1.1 * highest, 1) or 1)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
     return inline(axes, f"The share of individuals in each state over time, {side} the cluster")
 
 

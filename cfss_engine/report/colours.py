@@ -22,8 +22,6 @@ def state_colours(variable: VariableStates) -> dict[str, str]:
     free = [state for state in variable.states if state not in _FIXED]
     colours = list(_CATEGORIES)
     if variable.ordered or len(free) > len(colours):
-        colours = [
-            to_hex(tuple(rgba)) for rgba in matplotlib.colormaps["viridis_r"](np.linspace(0.02, 0.98, len(free)))
-        ]
+        colours = [to_hex(tuple(rgba)) for rgba in matplotlib.colormaps["magma_r"](np.linspace(0.07, 0.85, len(free)))]
     chosen = {**dict(zip(free, colours, strict=False)), **_FIXED}
     return {state: chosen[state] for state in variable.states}

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+from scipy.spatial.distance import pdist
 
 from cfss_engine import geodesy
 from cfss_engine.arrays import Floats
@@ -21,6 +22,7 @@ from cfss_engine.results import ScanResult
 MOST_NAMED_SITES = 5000
 # A cluster narrower than this share of the map gets a close-up.
 CLOSE_UP_BELOW = 0.14
+MOST_LABELS = 10
 ASPECT = 0.92
 
 
@@ -46,7 +48,9 @@ class Map:
         return geodesy.project(self.origin, geodesy.cartesian(coordinates)) if self.geographic else coordinates
 
     def whole(self) -> Markup:
-        return self._draw(*_frame(self.points, 1.16), "Map of the sites and the clusters")
+        return self._draw(
+            *_frame(self.points, 1.16 if len(self.points) > MOST_LABELS else 1.7), "Map of the sites and the clusters"
+        )
 
     def close_up(self) -> Markup | None:
         middle, half = _frame(shapely.get_coordinates(self.outlines[0]), 1)
@@ -111,6 +115,9 @@ class Map:
                 markers.set_urls([f"#{site}" for site in chosen])
             else:
                 markers.set_rasterized(True)
+        if len(sites) <= MOST_LABELS and pdist(self.points / (0.36, 0.05), "chebyshev").min() > (high - low)[0]:
+            for site in np.flatnonzero(visible):
+                axes.annotate(f"#{site}", tuple(self.points[site]), (0, 5), textcoords="offset points", ha="center")
         return [f"{site.name} ({site.site})" if site.name else site.site for site in sites]
 
 

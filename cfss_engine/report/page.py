@@ -17,6 +17,7 @@ from cfss_engine.sentences import headline, site_list
 
 SIDES = ("inside", "outside")
 MOST_RATES = 12
+USUAL_SHARE = 0.75
 
 
 def render(result: ScanResult) -> str:
@@ -54,7 +55,12 @@ def render(result: ScanResult) -> str:
 def _variable(result: ScanResult, variable: VariableStates) -> dict[str, Any]:
     colours, period, profile = state_colours(variable), result.data.period, result.clusters[0].profile
     assert profile is not None
-    drawn = {curve.state for curve in profile.shares_over_time.states} & colours.keys()
+    over_time = profile.shares_over_time
+    curves = [curve for curve in over_time.states if curve.state in colours]
+    drawn = {curve.state for curve in curves}
+    # A state that nearly everyone is nearly always in would flatten the others into a line.
+    usual = next((c.state for c in curves if min(*c.inside, *c.outside) >= USUAL_SHARE and len(curves) > 1), None)
+    curves = [curve for curve in curves if curve.state != usual]
     samples = {
         side: [
             s for s in result.details.sample_trajectories if s.inside == (side == "inside") and s.states[0] in colours
@@ -65,8 +71,9 @@ def _variable(result: ScanResult, variable: VariableStates) -> dict[str, Any]:
         "name": variable.name,
         "colours": {state: colour for state, colour in colours.items() if state in drawn},
         "some_hidden": len(drawn) < len(colours),
+        "usual": usual,
         "shares": {
-            side: charts.shares_chart(profile.shares_over_time, side, colours, period) for side in SIDES if drawn
+            side: charts.shares_chart(curves, over_time.edges, side, colours, period) for side in SIDES if curves
         },
         "samples": {side: charts.trajectories_chart(own, colours, period) for side, own in samples.items() if own},
     }

@@ -17,6 +17,7 @@ from cfss_engine.errors import printable
 
 # Narrow enough that its text is still legible when it fills a phone's screen.
 WIDTH_INCHES = 4.6
+LONGEST_LABEL = 20
 INK, FAINT, ACCENT = "#22272e", "#8b949e", "#D55E00"
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -45,7 +46,7 @@ def new_axes(height: float) -> Axes:
 
 
 def inline(axes: Axes, description: str, tooltips: Sequence[str] = ()) -> Markup:
-    """A marker whose URL is "#n" gets the nth of the `tooltips`."""
+    """A marker whose URL is "#n" gets the nth of the `tooltips`, and so does a text that reads "#n"."""
     figure, buffer = axes.get_figure(root=True), io.StringIO()
     assert figure is not None
     figure.savefig(buffer, format="svg", dpi=200, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
@@ -59,5 +60,8 @@ def inline(axes: Axes, description: str, tooltips: Sequence[str] = ()) -> Markup
         r'<a xlink:href="#(\d+)"[^>]*>',
         lambda link: f"<g><title>{escape(printable(tooltips[int(link[1])]))}</title>",
         drawn,
+    )
+    drawn = re.sub(
+        r">#(\d+)</text>", lambda label: f">{escape(printable(tooltips[int(label[1])])[:LONGEST_LABEL])}</text>", drawn
     )
     return Markup(f'<svg {box} role="img" aria-label="{escape(description)}">{drawn}')

@@ -98,10 +98,11 @@ import sys, numba, cfss_engine
 from cfss_engine.kernels.warmup import warm_up
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("cfss_engine.kernels.")]
-    return {name: len(f.signatures) for m in modules for name, f in vars(m).items() if isinstance(f, numba.core.dispatcher.Dispatcher)}
+    kernels = [f for m in modules for f in vars(m).values() if isinstance(f, numba.core.dispatcher.Dispatcher)]
+    return {f.__name__: len(f.signatures) for f in kernels}
 warm_up()
 before = compiled()
-for size, options in (57, {}), (1, {"windows": "flexible", "method": "combined"}), (1, {"windows": "elliptic", "variance": 0.1}):
+for size, options in (57, {}), (1, dict(windows="flexible", method="combined")), (1, dict(variance=0.1)):
     data = cfss_engine.simulate(individuals_per_site=size, seed=1)
     cfss_engine.scan(data.events, data.sites, permutations=9, **options)
 assert compiled() == before, (before, compiled())

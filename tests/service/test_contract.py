@@ -41,7 +41,10 @@ def test_schemathesis_finds_no_failure_and_no_departure_from_the_spec(api, stack
             for kind, id in {"datasets": dataset, "scans": scan, "schedules": schedule}.items()
         )
     )
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance,response_schema_conformance"
+    checks = (
+        "not_a_server_error,status_code_conformance,content_type_conformance,"
+        "response_headers_conformance,response_schema_conformance"
+    )
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{stack.url}/openapi.json", "--checks", checks]
     command += ["-H", f"Authorization: {api.headers['authorization']}", "--seed", "0", "--max-examples", "10"]
     command += [

@@ -124,6 +124,6 @@ def small_world(seed, sites=7, individuals=60, geographic=False):
     for home in homes:
         times = [0, *np.unique(generator.uniform(0.1, 9.9, generator.integers(1, 6)).round(2))]
         people.append((f"s{home:02}", [(time, "abc"[generator.integers(3)]) for time in times]))
-    positions = generator.uniform(0, 10, (sites, 2)) + (0, 50 * geographic)
+    positions = generator.uniform(0, 10, (sites, 2)) + np.array([0, 50 * geographic])
     table = pd.DataFrame(positions, columns=["lon", "lat"] if geographic else ["x", "y"])
     return events_of(people), table.assign(site=[f"s{site:02}" for site in range(sites)])

@@ -250,11 +250,11 @@ def test_openaq(api, mock):
     schedule = create(api, {"kind": "openaq", "bbox": [-5, 41, 10, 52]})
     result = api.result(f"/v1/scans/{run_now(api, schedule)['scan_id']}")
     planted = [str(id) for id, own in enumerate(stations) if own["code site"].iloc[0] in export()[1]]
-    assert (result["data"]["sites"], result["data"]["period"]["duration"], result["warnings"][0][:7] != "Dropped") == (
-        len(stations),
-        DAYS,
-        True,
-    )
+    assert (
+        result["data"]["sites"],
+        result["data"]["period"]["duration"],
+        "Dropped" not in str(result["warnings"]),
+    ) == (len(stations), DAYS, True)
     assert set(planted) <= set(result["clusters"][0]["sites"])
     asked = [request for request in mock.seen if request.path.startswith("/openaq")]
     assert (len(asked), {request.headers["x-api-key"] for request in asked}) == (2 + len(stations) + 1, {OPENAQ_KEY})

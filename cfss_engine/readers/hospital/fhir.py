@@ -64,17 +64,22 @@ def fhir_tables(documents: Iterable[tuple[int, Any]], file: str, recogniser: Rec
     if recogniser.context.options.layout not in (None, "fhir"):
         raise InputError("This is FHIR. Leave layout out, or set it to fhir.", file=file, field="layout")
     patients, encounters = _Rows("Patient", _PATIENT_FIELDS), _Rows("Encounter", _ENCOUNTER_FIELDS)
+    others = 0
     for line, document in documents:
         number = line
         try:
             for number, resource, patient_at in _resources(line, document):
-                if resource.get("resourceType") == "Patient":
+                kind = resource["resourceType"].strip().title()
+                if kind == "Patient":
                     patients.add(number, *_patient(resource))
-                elif resource.get("resourceType") == "Encounter":
+                elif kind == "Encounter":
                     encounters.add(number, *_encounter(resource, patient_at))
+                else:
+                    others += 1
         except (AttributeError, TypeError, LookupError):
             reason = "This resource does not have the structure of FHIR R4. Export it again as R4."
             raise InputError(reason, file=file, row=number) from None
+    recogniser.context.note("dropped", others, "resource", "neither a Patient nor an Encounter")
     yield from patients.tables(file)
     yield from encounters.tables(file)
 

@@ -22,7 +22,7 @@ _SEXES = {"8507": "male", "8532": "female"}
 
 
 def build(tables: Mapping[str, Table], context: Context) -> Histories:
-    tables = {name: replace(table, private=True) for name, table in tables.items()}
+    tables = {name: _with_plain_integers(replace(table, private=True)) for name, table in tables.items()}
     persons, visits = needed(tables, person="the PERSON table", visit_occurrence="the VISIT_OCCURRENCE table")
     locations = tables.get("location")
     if (
@@ -59,6 +59,15 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
                     key, _or(visits, f"{key}_time", tidy(visits.cells[key])), visits.headers[key]
                 )
     return care_histories(persons, visits, tables.get("observation_period"), tables.get("sites"), context)
+
+
+def _with_plain_integers(table: Table) -> Table:
+    """pandas writes an integer column that has gaps as 1.0, which would join with nothing."""
+    for key in ("patient", "location", "class", "sex", "birth", "birth_month", "birth_day"):
+        if key in table:
+            digits = pc.replace_substring_regex(tidy(table.cells[key]), r"^(\d+)\.0+$", r"\1")
+            table = table.with_column(key, digits, table.headers[key])
+    return table
 
 
 def _or(table: Table, key: str, otherwise: Any) -> Any:

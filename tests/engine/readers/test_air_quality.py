@@ -83,7 +83,10 @@ def test_mixed_pollutants_and_units():
 
 
 def test_pollutants_in_columns_of_their_own_beside_a_column_called_state():
-    content = "site,date,state,PM10,O3\n01,2024-01-01,Ohio,5,60\n01,2024-01-02,Ohio,25,60\n02,2024-01-01,Iowa,5,1\n02,2024-01-02,Iowa,5,60\n"
+    content = (
+        "site,date,state,PM10,O3\n01,2024-01-01,Ohio,5,60\n01,2024-01-02,Ohio,25,60\n02,2024-01-01,"
+        "Iowa,5,1\n02,2024-01-02,Iowa,5,60\n"
+    )
     assert paths(read(content, bands="atmo-o3", pollutant="o3"))["02"] == "good@0 average@1"
     assert read(content, bands="atmo-pm10;atmo-o3", variables="pm10,o3").summary.variables == ("PM10", "O3")
     assert refusal(content, bands="atmo-pm10").field == "columns"
@@ -136,7 +139,8 @@ def test_geodair_hours_are_utc():
 
 def test_the_epas_three_headers():
     cells = [(site, number, 50 + 10 * number * (site == 1)) for site in (1, 2) for number in (0, 1)]
-    old = '"Date","Site ID","POC","Daily Mean PM10 Concentration","UNITS","Site Name","STATE","SITE_LATITUDE","SITE_LONGITUDE"\n'
+    old = '"Date","Site ID","POC","Daily Mean PM10 Concentration",'
+    old += '"UNITS","Site Name","STATE","SITE_LATITUDE","SITE_LONGITUDE"\n'
     new = "Date,Site ID,POC,Daily Mean PM10 Concentration,Units,Local Site Name,State,Site Latitude,Site Longitude\n"
     body = "".join(f"01/0{n + 1}/2019,6007000{s},1,{v},ug/m3 SC,Chico,California,39,-12{s}\n" for s, n, v in cells)
     national = (

@@ -102,10 +102,12 @@ def test_patients_who_cannot_be_followed_are_counted():
         patient("undated", "01", deceasedBoolean=True),
         patient("unborn", "01", birthDate="2025-02"),
         encounter("stranger", *STAY),
+        {"resourceType": "Claim"},
     ]
     dataset = read(ndjson([*BYSTANDER, patient("p", "01"), *others]), **JANUARY)
     assert dataset.summary.individuals == 2
     assert {a.reason: a.count for a in dataset.summary.adjustments if a.action == "dropped" and a.unit != "site"} == {
+        "neither a Patient nor an Encounter": 1,
         "died on an unknown date": 1,
         "its patient is not in the export": 1,
         "no postcode, or one that is not in the sites table": 2,
@@ -164,11 +166,11 @@ def test_homes_are_grouped_on_a_grid():
 
 def test_omop_observation_periods_leave_gaps():
     tables = {
-        "a.csv": "person_id,year_of_birth,location_id\n1,1950,7\n2,1960,8\n",
+        "a.csv": "person_id,year_of_birth,location_id\n1,1950.0,7.0\n2,1960.0,8.0\n",
         "b.csv": "location_id,zip\n7,01\n8,02\n",
         "c.csv": "person_id,visit_concept_id,visit_start_date,visit_end_date\n1,9203,2024-01-02,2024-01-02\n",
-        "d.csv": "
-        ""person_id,observation_period_start_date,observation_period_end_date\n1,2020-01-01,2024-01-10\n1,2024-01-21,2024-01-25\n",
+        "d.csv": "person_id,observation_period_start_date,observation_period_end_date\n"
+        "1,2020-01-01,2024-01-10\n1,2024-01-21,2024-01-25\n",
         "e.csv": "care_site_id,location_id,care_site_name\n1,7,Ward\n",
     }
     assert (

@@ -69,7 +69,10 @@ def test_the_period_is_clipped_and_a_date_is_included_whole():
 
 
 def test_timestamps_in_mixed_zones_are_instants():
-    content = "site,time,state\n01,2024-01-01T01:00+01:00,a\n01,2024-01-01T07:00-05:00,b\n02,2024-01-01T00:00Z,b\n02,2024-01-02T00:00Z,b\n"
+    content = (
+        "site,time,state\n01,2024-01-01T01:00+01:00,a\n01,2024-01-01T07:00-05:00,b\n02,"
+        "2024-01-01T00:00Z,b\n02,2024-01-02T00:00Z,b\n"
+    )
     assert paths(read(content))["01"] == "a@0 b@0.5"
 
 
@@ -163,3 +166,11 @@ def test_only_what_could_be_strata_is_kept_and_nothing_unasked_when_private():
     assert read(content, sites, suppress_below=11, keep="sex").summary.strata == ("sex",)
     assert "differs from this individual's other rows" in str(refusal(content, sites, keep="visit"))
     assert "Name" not in str(refusal(content, sites, suppress_below=11, numeric="surname"))
+
+
+def test_what_may_be_a_slip_is_pointed_out():
+    assert "'b' and 'b.' look alike" in read(EVENTS.replace("4,b", "4,b.")).warnings[0]
+    serial = "site,time,state\n01,45301,a\n01,45303,b\n01,45306,b\n02,45301,b\n02,45306,b\n"
+    assert "Excel's dates" in read(serial).warnings[0]
+    assert read(serial, start="2024-01-10").summary.period.end == "2024-01-14"
+    assert "read as events, the table needs time and state" in str(refusal("site,id,month,stage\n01,1,0,a\n"))

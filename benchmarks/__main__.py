@@ -1,0 +1,26 @@
+"""`python -m benchmarks [NAME…]` prints its measurements as a Markdown table. It needs Linux and Postgres."""
+
+import sys
+
+from benchmarks import reading, resilience, speed
+
+ALL = (
+    speed.paper,
+    speed.national,
+    speed.growth,
+    speed.sweep,
+    speed.options,
+    reading.tables,
+    reading.hospital,
+    resilience.load,
+    resilience.reactions,
+)
+
+if __name__ == "__main__":
+    by_name = {benchmark.__name__: benchmark for benchmark in ALL}
+    if not set(sys.argv[1:]) <= by_name.keys():
+        sys.exit(f"Choose from: {' '.join(by_name)}")
+    print("| Work | Measured |\n|---|---|")
+    for name in sys.argv[1:] or by_name:
+        for work, measured in by_name[name]():
+            print(f"| {work} | {measured} |", flush=True)

@@ -1,0 +1,42 @@
+"""The method in plain vectorised NumPy: broadcast ranks, a dense window matrix, one product a permutation."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from cfss_engine.arrays import Floats
+from cfss_engine.dataset import Dataset
+from cfss_engine.encoding import encode
+from cfss_engine.execution import SERIAL
+
+
+def numpy_scan(dataset: Dataset, permutations: int = 999) -> tuple[float, float]:
+    """The largest statistic and its p-value. It borrows the engine's encoding, which only flatters it."""
+    n = dataset.sites.individuals
+    settings = {"duration": dataset.duration, "basis_functions": 10, "variance": 0.9, "execution": SERIAL}
+    ranks = _ranks(encode(dataset.variables, np.arange(n), np.full(n, 1 / n), **settings).scores)
+    distances = cdist(dataset.sites.points, dataset.sites.points)
+    windows = np.unique((distances[:, None, :] <= distances[:, :, None]).reshape(-1, len(distances)), axis=0)
+    windows = windows[windows @ dataset.sites.counts <= n / 2].astype(float)
+    sizes = windows @ dataset.sites.counts
+    weights = ranks.size / np.sum(ranks**2) * n / (sizes * (n - sizes))
+    firsts = np.cumsum(dataset.sites.counts) - dataset.sites.counts
+
+    def maximum(values: Floats) -> float:
+        return float(np.max(weights * np.sum((windows @ np.add.reduceat(values, firsts)) ** 2, axis=1)))
+
+    generator, observed = np.random.default_rng(0), maximum(ranks)
+    as_large = sum(maximum(generator.permutation(ranks)) >= observed for _ in range(permutations))
+    return observed, (1 + as_large) / (permutations + 1)
+
+
+def _ranks(scores: Floats) -> Floats:
+    points = scores / scores.std(axis=0)
+    while True:
+        gaps = points[:, None] - points[None]
+        lengths = np.sqrt(np.einsum("ikm,ikm->ik", gaps, gaps))
+        ranks = np.einsum("ikm,ik->im", gaps, 1 / np.where(lengths > 1e-9, lengths, np.inf)) / len(points)
+        shape = ranks.T @ ranks * ranks.shape[1] / np.sum(ranks**2)
+        if np.abs(shape - np.eye(len(shape))).max() < 1e-6:
+            return ranks
+        values, vectors = np.linalg.eigh(shape)
+        points = points @ vectors / np.sqrt(values)

@@ -1,0 +1,168 @@
+"""The engine's and the service's speed and memory."""
+
+import threading
+import time
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+from benchmarks.baseline import numpy_scan
+from benchmarks.measuring import Rows, alone, country, peak_gb, scratch, service, timed, write_csv
+from benchmarks.study.designs import two_variables
+from cfss_engine import ScanOptions, read, scan
+from cfss_engine.blocks import BLOCK
+from cfss_engine.dataset import Dataset
+from cfss_engine.execution import serial_blas
+from cfss_engine.kernels.sweep import raise_maxima
+from cfss_engine.kernels.warmup import warm_up
+from cfss_engine.permutations import aligned_zeros
+from cfss_engine.windows import Windows
+from tests.support.data import EXAMPLE
+from tests.support.stack import Stack, family
+
+
+def paper() -> Rows:
+    dataset = read(*EXAMPLE)
+    assert np.isclose(numpy_scan(dataset, 1)[0], scan(dataset).clusters[0].statistic, rtol=1e-5)
+    baseline, engine = timed(partial(numpy_scan, dataset), 3), timed(partial(scan, dataset), 21)
+    yield "940 × 94, NumPy baseline", f"{baseline:.2f} s"
+    yield "940 × 94, engine", f"{engine:.3f} s, {baseline / engine:.0f} times the baseline's speed"
+    with service(2) as stack, stack.client() as api:
+        id = api.dataset()
+        served = timed(lambda: api.result(api.submit(id)), 21)
+    yield (
+        "940 × 94, POST /v1/scans to the result",
+        f"{served:.3f} s, {baseline / served:.0f} times the baseline's speed",
+    )
+
+
+def _through_service(files: tuple[Path, Path], processes: int, repeats: int) -> dict[str, float]:
+    """The run with the median time."""
+    with service(processes) as stack, stack.client() as api, _Gauge(stack) as gauge:
+        began = time.perf_counter()
+        dataset = api.dataset(files[0], sites=files[1])
+        upload, runs = time.perf_counter() - began, []
+        for _ in range(repeats):
+            began = time.perf_counter()
+            path = api.submit(dataset)
+            assert api.result(path)["clusters"][0]["significant"]
+            total = time.perf_counter() - began
+            shards = stack.log(scan_id=path.rpartition("/")[2], step="permute", message="A step finished.")
+            ends = np.array([datetime.fromisoformat(shard["time"]).timestamp() for shard in shards])
+            runs.append((total, ends.max() - np.min(ends - [shard["seconds"] for shard in shards]), len(shards)))
+    total, permuting, shards = sorted(runs)[repeats // 2]
+    return {"upload": upload, "total": total, "permuting": permuting, "shards": shards, "peak": gauge.peak}
+
+
+class _Gauge(threading.Thread):
+    """The largest peak of any of the service's processes, short-lived ones included."""
+
+    def __init__(self, stack: Stack) -> None:
+        super().__init__()
+        self.stack, self.peak, self.done = stack, 0.0, threading.Event()
+
+    def run(self) -> None:
+        while not self.done.wait(0.5):
+            for root in self.stack.processes.values():
+                with suppress(OSError, psutil.Error):
+                    self.peak = max(self.peak, *(peak_gb(process.pid) for process in family(root)))
+
+    def __enter__(self) -> "_Gauge":
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.done.set()
+        self.join()
+
+
+def national() -> Rows:
+    for individuals, sites, repeats in ((100_000, 1000, 3), (1_000_000, 5000, 1)):
+        name = f"{individuals:,} × {sites:,}"
+        with scratch() as folder:
+            files = write_csv(country(individuals, sites), folder)
+            two = _through_service(files, 2, repeats)
+            yield f"{name}, upload", f"{two['upload']:.1f} s for {files[0].stat().st_size / 1e6:.0f} MB"
+            yield f"{name}, POST to result", f"{two['total']:.1f} s; at most {two['peak']:.2f} GB in any process"
+            if repeats > 1:
+                one = _through_service(files, 1, repeats)["permuting"]
+                yield (
+                    f"{name}, permutations",
+                    f"{one:.2f} s on one process, {two['permuting']:.2f} s on two: {one / two['permuting']:.2f} times",
+                )
+        serial, parallel = two["total"] - two["permuting"], 2 * two["permuting"]
+        estimates = [serial + parallel * np.ceil(two["shards"] / workers) / two["shards"] for workers in (8, 64)]
+        yield (
+            f"{name}, serial share",
+            f"{serial / (serial + parallel):.0%} of the work, {two['shards']} shards; estimate for 8 and 64 processes: "
+            f"{estimates[0]:.1f} s and {estimates[1]:.1f} s",
+        )
+
+
+def _scan_stored(path: Path, options: dict[str, Any]) -> float:
+    warm_up()
+    dataset = Dataset.from_bytes(path.read_bytes())
+    return timed(partial(scan, dataset, **options))
+
+
+def _scan_alone(individuals: int, sites: int, **options: Any) -> tuple[float, float]:
+    data = country(individuals, sites)
+    with scratch() as folder:
+        (folder / "dataset").write_bytes(read(data.events, data.sites).to_bytes())
+        return alone(_scan_stored, folder / "dataset", options)
+
+
+def growth() -> Rows:
+    for individuals in (30_000, 100_000):
+        (seconds, peak), (more_seconds, more_peak) = (_scan_alone(individuals * times, 1000) for times in (1, 10))
+        yield (
+            f"{individuals:,} → {10 * individuals:,} individuals at 1,000 sites",
+            f"{more_seconds / seconds:.1f} times the time, {more_peak / peak:.1f} times the peak memory",
+        )
+    seconds, peak = _scan_alone(350_000, 35_000, max_radius=30)
+    yield "350,000 × 35,000, max_radius=30", f"{seconds:.1f} s, {peak:.2f} GB"
+
+
+def sweep() -> Rows:
+    matrix = np.ones((1500, 1500), np.float32)
+    with serial_blas():
+        limit = 2 * 1500**3 / timed(lambda: matrix @ matrix, 5) / 1e9
+    yield "One core's float32 matrix product", f"{limit:.0f} GFLOP/s"
+    warm_up()
+    for count in (1000, 5000):
+        data = country(count, count)
+        sites = read(data.events, data.sites).sites
+        walks, sums = Windows(sites, ScanOptions()).walks(0), aligned_zeros(count, 12, BLOCK)
+        sums[:] = np.random.default_rng(0).normal(size=sums.shape)
+        arguments = *walks.kernel_arguments, sites.counts, sums, aligned_zeros(1, 12, BLOCK), aligned_zeros(BLOCK)
+        rate = 3 * len(walks.sites) * 12 * BLOCK / timed(partial(raise_maxima, *arguments), 9) / 1e9
+        yield f"The sweep at {count:,} sites", f"{rate:.0f} GFLOP/s, {rate / limit:.0%} of that"
+
+
+def options() -> Rows:
+    choices: list[dict[str, Any]] = [
+        {"method": "combined"},
+        {"strata": "odd"},
+        {"windows": "elliptic"},
+        {"windows": "flexible"},
+        {"secondary": "sequential"},
+    ]
+    paper_sized = two_variables(0.3, 0)
+    # The variable with the cluster comes first, so that the sequential scan has a second round.
+    paper_sized.events.rename(columns={"state": "second", "second": "state"}, inplace=True)
+    for name, data in (("940 × 94", paper_sized), ("20,000 × 400", country(20_000, 400))):
+        events = data.events.assign(odd=data.events["id"] % 2, score=np.sin(data.events["id"]))
+        dataset, repeats = read(events, data.sites), 9 if len(events) < 20_000 else 3
+        scan(dataset, windows="flexible", permutations=1)
+        default = timed(partial(scan, dataset), repeats)
+        costs = {"{}={}".format(*next(iter(choice.items()))): partial(scan, dataset, **choice) for choice in choices}
+        costs["a numeric variable"] = partial(scan, read(events, data.sites, numeric="score"))
+        if "second" in events:
+            costs["two variables"] = partial(scan, read(events, data.sites, variables="state,second"))
+        ratios = ", ".join(f"{label} {timed(work, repeats) / default:.1f}" for label, work in costs.items())
+        yield f"Options at {name}, as multiples of {default:.2f} s", ratios

@@ -1,0 +1,124 @@
+"""The study's tables, in Markdown, and the paper's figure."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.stats import binomtest
+
+from benchmarks.study.designs import COMBINED_ROWS, PAPER_EFFECTS
+
+MEASURES = {
+    "rejected": "Power",
+    "true_positive": "True positive rate",
+    "false_positive": "False positive rate",
+    "predictive_value": "Positive predictive value",
+}
+BASES = {"cfss": ("10", "#0072B2"), "L=20": ("20", "#E69F00"), "L=30": ("30", "#009E73")}
+LEVELS = [
+    *((f"The paper's method, scenario ({s})", f"{s} 0", "cfss", "rejected") for s in PAPER_EFFECTS),
+    *((f"`method=combined`, scenario ({s})", f"{s} 0", "combined", "rejected") for s in ("i", "ii")),
+    *((f"`windows={shape}`", "i 0", shape, "rejected") for shape in ("elliptic", "flexible")),
+    ("`strata`, where only age matters", "age", "strata", "rejected"),
+    ("Two categorical variables", "two variables 0", "both", "rejected"),
+    ("A numeric variable", "number 0", "both", "rejected"),
+    ("Sampled ranks, 5,640 individuals", "sampled 0", "sampled", "rejected"),
+    *(
+        (f"`secondary={k}`: a false cluster beside a true one", "one cluster", k, "false_second")
+        for k in ("sequential", "disjoint")
+    ),
+]
+
+
+def estimate(runs: pd.DataFrame, measure: str) -> tuple[float, float, float]:
+    """A value with its 95% interval: Wilson's for a rate; else the mean's, over the data sets that rejected."""
+    if runs[measure].dtype == bool:
+        interval = binomtest(int(runs[measure].sum()), len(runs)).proportion_ci(method="wilson")
+        return runs[measure].mean(), interval.low, interval.high
+    values = runs[measure][runs["rejected"]]
+    margin = 1.96 * values.sem()
+    return values.mean(), np.clip(values.mean() - margin, 0, 1), np.clip(values.mean() + margin, 0, 1)
+
+
+def _cell(runs: pd.DataFrame, measure: str, digits: int = 2) -> str:
+    value, low, high = estimate(runs, measure)
+    return "–" if np.isnan(low) else f"{value:.{digits}f} ({low:.{digits}f}–{high:.{digits}f})"
+
+
+def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows)]
+    return "\n".join([f"### {title}", "", *lines])
+
+
+def tables(log: pd.DataFrame) -> Iterator[str]:
+    runs = dict(list(log.groupby(["design", "variant"])))
+    yield _table(
+        "Type I error",
+        ["Scan", "Data sets", "Rejected at 5%"],
+        [
+            (label, len(runs[design, variant]), _cell(runs[design, variant], measure, 3))
+            for label, design, variant, measure in LEVELS
+        ],
+    )
+    paper = [
+        (scenario, effect, f"{scenario} {effect}") for scenario, effects in PAPER_EFFECTS.items() for effect in effects
+    ]
+    yield _table(
+        "The paper's study",
+        ["Scenario", "Effect", *MEASURES.values(), "Power, L = 20", "Power, L = 30"],
+        [
+            (
+                f"({s})",
+                effect,
+                *(_cell(runs[name, "cfss"], m) for m in MEASURES),
+                *(_cell(runs[name, v], "rejected") for v in ("L=20", "L=30")),
+            )
+            for s, effect, name in paper
+        ],
+    )
+    paired = []
+    for name in (*COMBINED_ROWS, "stationary 0.15", "stationary 0.6", "episode 1.5"):
+        plain, combined = runs[name, "cfss"], runs[name, "combined"]
+        plain = plain[plain["replicate"].isin(combined["replicate"])]
+        paired.append((*name.split(), len(combined), _cell(plain, "rejected"), _cell(combined, "rejected")))
+    yield _table("Power of the combined method", ["Scenario", "Effect", "Data sets", "cfss", "combined"], paired)
+    compared = ("valley", "L shape", "age", "two variables 0.3", "number 1")
+    yield _table(
+        "Windows, strata and variables",
+        ["Design", "Scan", "Data sets", *MEASURES.values()],
+        [
+            (design, variant, len(own), *(_cell(own, measure) for measure in MEASURES))
+            for name in compared
+            for (design, variant), own in runs.items()
+            if design == name
+        ],
+    )
+    both = runs["sampled 0.05", "sampled"].merge(runs["sampled 0.05", "exact"], on="replicate")
+    shift = (both["statistic_x"] / both["statistic_y"] - 1).abs()
+    yield _table(
+        "Sampled against exact ranks",
+        ["Data sets of 20,022", "Same cluster", "Mean change in the statistic", "Largest"],
+        [(len(both), (both["sites_x"] == both["sites_y"]).sum(), f"{shift.mean():.2%}", f"{shift.max():.2%}")],
+    )
+
+
+def draw(log: pd.DataFrame, path: Path) -> None:
+    runs, figure = dict(list(log.groupby(["design", "variant"]))), Figure(figsize=(11, 7), layout="constrained")
+    for row, (scenario, effects) in zip(figure.subplots(3, 4), PAPER_EFFECTS.items(), strict=True):
+        for axes, (measure, title) in zip(row, MEASURES.items(), strict=True):
+            for variant, (label, colour) in BASES.items():
+                value, low, high = np.array(
+                    [estimate(runs[f"{scenario} {effect}", variant], measure) for effect in effects]
+                ).T
+                axes.plot(effects, value, marker="o", markersize=3, color=colour, label=f"{label} basis functions")
+                axes.fill_between(effects, low, high, color=colour, alpha=0.15, linewidth=0)
+            axes.set(
+                ylim=(-0.03, 1.03), xlabel="γ" if scenario == "iii" else "α", title=title if scenario == "i" else ""
+            )
+            axes.spines[["top", "right"]].set_visible(False)
+        row[0].axhline(0.05, color="grey", linewidth=0.8, linestyle=":")
+        row[0].set_ylabel(f"Scenario ({scenario})")
+    figure.axes[2].legend(frameon=False)
+    figure.savefig(path, dpi=100)
