@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -119,10 +120,16 @@ class Dataset:
         )
 
 
-def joint_codes(keys: list[Ints | Floats]) -> Ints:
-    """Number the distinct rows of some columns from 0, in lexicographic order."""
-    codes = np.unique(keys[0], return_inverse=True)[1]
+def joint_codes(keys: list[Ints | Floats], *, dense: bool = True) -> Ints:
+    """Number the distinct rows of some columns in lexicographic order: from 0 and without gaps, if `dense`."""
+    codes = _codes(keys[0])
     for key in keys[1:]:
-        values, key_codes = np.unique(key, return_inverse=True)
-        codes = np.unique(codes * len(values) + key_codes, return_inverse=True)[1]
-    return codes
+        key_codes = _codes(key)
+        codes = _codes(codes) * (key_codes.max() + 1) + key_codes
+    return _codes(codes) if dense and len(keys) > 1 else codes
+
+
+def _codes(values: Any) -> Ints:
+    if values.dtype.kind == "i" and values.min() >= 0 and values.max() < 4 * len(values):  # no need to sort
+        return np.asarray((np.cumsum(np.bincount(values) > 0) - 1)[values])
+    return np.asarray(np.unique(values, return_inverse=True)[1])

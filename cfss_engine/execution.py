@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -30,7 +30,10 @@ class Execution:
     checkpoint: Callable[[], None] = _carry_on
 
     def map(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
-        if self.threads == 1 or len(items) == 1:
+        return (self if len(items) > 1 else Execution(1, self.checkpoint)).stream(work, items)
+
+    def stream(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        if self.threads == 1:
             for item in items:
                 self.checkpoint()
                 yield work(item)

@@ -11,30 +11,33 @@ from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.names import normalise
 from cfss_engine.privacy import suppress_summary
 from cfss_engine.readers.context import Context
+from cfss_engine.readers.distinct import distinct_trajectories
 from cfss_engine.readers.histories import Histories, People, Track
 from cfss_engine.readers.people import factor, numeric, possible_factor
 from cfss_engine.readers.positions import Positions, from_data, from_sites_table, has_coordinates, site_labels
 from cfss_engine.readers.table import OTHER, Table
 from cfss_engine.sites import Sites
 from cfss_engine.summary import DatasetSummary, StateShare
-from cfss_engine.trajectories import distinct_trajectories
 
 
 def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], context: Context) -> Dataset:
     people = histories.people
     positions = histories.positions or _positions(people, tables.get("sites"), context)
-    followed = np.all([np.bincount(track.individual, minlength=len(people)) > 0 for track in histories.tracks], axis=0)
+    followed = np.all([track.covers(len(people)) for track in histories.tracks], axis=0)
     site_of = _site_of(people, positions, followed)
     kept = followed & _inside_box(positions, site_of, followed, context)
     _check_numbers(int(kept.sum()), context)
-    variables = [_variable(track.where(kept[track.individual]), context) for track in histories.tracks]
+    variables = [
+        _variable(track if kept.all() else track.where(kept[track.individual]), context) for track in histories.tracks
+    ]
     factors, numerics = _attributes(histories, positions, site_of, context)
 
-    keys: list[Ints | Floats] = [site_of[kept], *(variable.trajectory_of for variable in variables)]
-    keys += [values[kept] for values in (*numerics.values(), *factors.values())]
-    order = np.lexsort(keys[::-1])
+    kinds = joint_codes([variable.trajectory_of for variable in variables])
+    order = np.argsort(
+        joint_codes([site_of[kept], kinds, *(v[kept] for v in (*numerics.values(), *factors.values()))], dense=False)
+    )
     variables = [replace(variable, trajectory_of=variable.trajectory_of[order]) for variable in variables]
-    distinct = int(joint_codes([variable.trajectory_of for variable in variables]).max()) + 1
+    distinct = int(kinds.max()) + 1
     if distinct == 1 and not numerics:
         raise InputError(
             "All trajectories are identical, so no place can differ. Use a longer period, or finer states."
@@ -196,8 +199,11 @@ def _sites(positions: Positions, site_of: Ints, kept: Flags, context: Context) -
 
 def _shares(variable: Variable, duration: float, qualified: bool) -> list[StateShare]:
     trajectories = variable.trajectories
-    holders = np.repeat(np.bincount(variable.trajectory_of), trajectories.lengths)
-    time = np.bincount(trajectories.states, holders * (trajectories.ends(duration) - trajectories.times))
+    spent = trajectories.ends(duration)
+    spent -= trajectories.times
+    spent *= np.repeat(np.bincount(variable.trajectory_of).astype(np.int32), trajectories.lengths)
+    time = np.zeros(len(variable.states))
+    np.add.at(time, trajectories.states, spent)
     return [
         StateShare(state=variable.label(state, qualified=qualified), share=float(f"{time[state] / time.sum():.10g}"))
         for state in variable.shown_order

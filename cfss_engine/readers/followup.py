@@ -40,14 +40,14 @@ def complete(
     """
     start, end = bounds
     individual, time, state = _with_unknown_beginnings(track, start)
-    until = np.roll(time, -1)
-    until[run_ends(individual)] = np.inf
-    active = (time < end) & (until > start) & (until > time)
+    # A change counts if it comes before the end, and is not overtaken by the start.
+    active = time < end
+    active[:-1] &= (individual[1:] != individual[:-1]) | ((time[1:] > start) & (time[1:] > time[:-1]))
     names = track.states.names
 
     if (unknown := state == UNKNOWN).any():
         previous, following = _nearest_known(individual, unknown)
-        holes = np.flatnonzero(unknown)
+        holes, until = np.flatnonzero(unknown), np.where(run_ends(individual), np.inf, np.roll(time, -1))
         people = int(individual[-1]) + 1
 
         def owners(rows: Flags | Ints) -> Flags:
@@ -82,7 +82,10 @@ def complete(
         else:
             state[holes] = state[np.where(previous >= 0, previous, following)]
         active &= ~dropped[individual]
-    elapsed = (np.maximum(time[active], start) - start) / unit
+    elapsed = time[active]
+    elapsed -= start
+    elapsed /= unit
+    np.copyto(elapsed, 0.0, where=elapsed <= 0)
     return Track(track.name, individual[active], elapsed, Labels(state[active], names), track.scale)
 
 

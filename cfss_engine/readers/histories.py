@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cfss_engine.arrays import Flags, Floats, Ints
+from cfss_engine.arrays import Flags, Floats, Ints, run_starts
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import Form
 from cfss_engine.readers.positions import Positions
@@ -24,6 +24,12 @@ class Track:
     time: Floats
     states: Labels
     scale: tuple[str, ...] = ()
+
+    def covers(self, people: int) -> Flags:
+        """Which individuals it has."""
+        covered = np.zeros(people, bool)
+        covered[self.individual[run_starts(self.individual)]] = True
+        return covered
 
     def where(self, kept: Flags) -> "Track":
         if kept.all():
@@ -67,8 +73,9 @@ class Layout:
 
 def sort_rows(individual: Ints, time: Floats) -> Ints | slice:
     """The order by individual, then time."""
-    step = np.diff(individual)
-    if (step >= 0).all() and ((step > 0) | (time[1:] >= time[:-1])).all():
+    if (individual[1:] >= individual[:-1]).all() and (
+        (individual[1:] > individual[:-1]) | (time[1:] >= time[:-1])
+    ).all():
         return slice(None)
     # Two sorts of plain numbers are several times faster than one lexsort.
     by_time = np.argsort(time)

@@ -19,7 +19,7 @@ def numbers(table: Table, key: str, context: Context, *, remedy: str = "", never
     values = None if context.options.decimal == "," or table.semicolons else plain_numbers(table, key)
     if values is None:
         values = _spelled_numbers(table, key, context, remedy, never_grouped)
-    if (infinite := np.abs(values) > LARGEST).any():
+    if (infinite := (values > LARGEST) | (values < -LARGEST)).any():
         raise table.error("{cell} is infinite or too large. Correct it, or leave the cell empty.", infinite, key)
     return values
 

@@ -6,14 +6,14 @@ from collections import defaultdict
 import numpy as np
 import pyarrow.compute as pc
 
-from cfss_engine.arrays import Floats
+from cfss_engine.arrays import Floats, run_starts
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.names import squeeze
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.histories import People
 from cfss_engine.readers.numbers import numbers
 from cfss_engine.readers.positions import site_labels
-from cfss_engine.readers.table import Labels, Table, as_flags
+from cfss_engine.readers.table import Labels, Table
 
 MOST_LEVELS = 100
 
@@ -23,20 +23,21 @@ def identify(table: Table, *, each_row: bool = False) -> People:
     sites = site_labels(table)
     if "id" in table:
         of_row, ids = table.distinct("id")
-        table.require("id", as_flags(pc.equal(ids, ""))[of_row])
-        if not np.bincount(of_row, minlength=len(ids)).all():
-            of_row = np.unique(of_row, return_inverse=True)[1]
+        if (blank := pc.index(ids, "").as_py()) >= 0:
+            table.require("id", of_row == blank)
     else:
         of_row = np.arange(len(table)) if each_row else sites.codes
+    # Only where the individual or the site changes is there anything to check.
+    rows = np.flatnonzero(run_starts(of_row, sites.codes))
     row_of = np.empty(of_row.max() + 1, np.int64)
-    row_of[of_row[::-1]] = np.arange(len(table))[::-1]
-    if (strayed := sites.codes[row_of][of_row] != sites.codes).any():
-        first = row_of[of_row[strayed.argmax()]]
+    row_of[of_row[rows[::-1]]] = rows[::-1]
+    if len(strays := rows[sites.codes[row_of][of_row[rows]] != sites.codes[rows]]):
+        first = row_of[of_row[strays[0]]]
         other = "" if table.private else f" ({quote(sites.names[sites.codes[first]])})"
         raise table.error(
             f"{{cell}} is an individual at two sites: row {table.rows[first]} has another{other}. "
             "Keep each individual at one site, or make the ids unique across sites.",
-            strayed,
+            strays[0],
             "id",
         )
     return People(table, of_row, row_of, sites.take(row_of))

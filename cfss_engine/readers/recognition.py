@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine.arrays import Ints
+from cfss_engine.arrays import Flags, Ints
 from cfss_engine.errors import InputError, TooLargeError, quote, quote_some
 from cfss_engine.names import squeeze
 from cfss_engine.readers.context import Context
@@ -103,14 +103,15 @@ class Recogniser:
         keys = list(match.keys.values())
         headers = {key: match.headers[position] for position, key in match.keys.items()}
         table = Table(match.form, pa.table(list(columns), names=keys), headers, rows, (file,))
-        idle = np.arange(len(table))
+        kept = np.ones(len(table), bool)
+        idle = None
         # The shortest way to rule most rows out is a column of few distinct values.
-        for key in sorted(keys, key=lambda key: key not in ("state", "site")):
-            column = table.cells[key] if len(idle) == len(table) else table.cells[key].take(idle)
-            idle = idle[as_flags(pc.is_in(tidy(column), pa.array(["", headers[key]])))]
+        for key in sorted(keys, key=lambda key: (key != "state", key != "site")):
+            column = table.cells[key] if idle is None else table.cells[key].take(idle)
+            found = _rows_holding(column, ["", headers[key]])
+            idle = found if idle is None else idle[found]
             if not len(idle):
                 break
-        kept = np.ones(len(table), bool)
         kept[idle] = False
         return replace(table.where(kept), private=(self.context.options.suppress_below or 0) > 1)
 
@@ -118,6 +119,16 @@ class Recogniser:
         _, match = self.find_header([list(columns)], file)
         values = list(columns.values())
         return self.table(match, [values[position] for position in match.keys], np.arange(1, len(values[0]) + 1), file)
+
+
+def _rows_holding(column: Any, texts: list[str]) -> Ints:
+    def holds(values: Any) -> Flags:
+        return as_flags(pc.is_in(tidy(values), pa.array(texts)))
+
+    coded = pa.types.is_dictionary(column.type) and not column.null_count
+    if coded and not any(holds(chunk.dictionary).any() for chunk in column.chunks):
+        return np.zeros(0, np.int64)
+    return np.flatnonzero(holds(column))
 
 
 def _closeness(form: Form, located: Mapping[str, list[int]]) -> float:

@@ -34,13 +34,14 @@ class Labels:
         kept = sorted({name for name in names if name is not None})
         code_of = {name: code for code, name in enumerate(kept)}
         codes = np.array([-1 if name is None else code_of[name] for name in names] + [-1], np.int32)
-        return Labels(codes[self.codes], kept)
+        return Labels(self.codes if kept == list(names) else codes.take(self.codes), kept)
 
-    def take(self, rows: Ints | Flags) -> "Labels":
+    def take(self, rows: Ints | Flags | slice) -> "Labels":
         return Labels(self.codes[rows], self.names)
 
     def present(self) -> "Labels":
-        used = np.bincount(self.codes + 1, minlength=len(self.names) + 1)[1:] > 0
+        """Without the names that no row has."""
+        used = _used(self.codes, len(self.names))
         return self.mapped([name if kept else None for name, kept in zip(self.names, used, strict=True)])
 
 
@@ -103,35 +104,66 @@ class Table:
         return replace(self, cells=cells.append_column(key, values), headers={**self.headers, key: header})
 
     def distinct(self, key: str) -> tuple[Ints, pa.Array]:
-        """The column as codes into its distinct texts, trimmed. Work on those is done once for each."""
-        column = self.cells[key]
-        if pa.types.is_dictionary(column.type):
-            column = column.unify_dictionaries()
-        encoded = pc.dictionary_encode(column).combine_chunks()
-        texts = tidy(encoded.dictionary)
-        codes = pc.fill_null(encoded.indices.cast(pa.int32()), len(texts)).to_numpy()
-        if encoded.indices.null_count:
-            texts = pa.concat_arrays([texts, pa.array([""], texts.type)])
-        merged = pc.dictionary_encode(texts)
-        return (codes if len(merged.dictionary) == len(texts) else merged.indices.to_numpy()[codes]), merged.dictionary
+        """The column as codes into its distinct texts, trimmed, so that work on them is done once for each."""
+        return _distinct(self.cells[key]) if len(self) else (np.zeros(0, np.int32), pa.array([], pa.string()))
 
     def labels(self, key: str, *, verbatim: bool = False) -> Labels:
         """Names or categories, sorted. In a `verbatim` column of ids, NA is an id like any other."""
         if key not in self:
             return Labels(np.full(len(self), -1, np.int32), [])
         codes, texts = self.distinct(key)
-        names = [unicodedata.normalize("NFC", text).replace("\xa0", " ") for text in texts.to_pylist()]
         missing = {""} if verbatim else MISSING
+        names = [unicodedata.normalize("NFC", text).replace("\xa0", " ") for text in texts.to_pylist()]
         labels = Labels(codes, names).mapped([None if name.casefold() in missing else name for name in names])
         if unfit := {name for name in labels.names if len(name) > LONGEST_LABEL or "\0" in name}:
             reason = f"{{cell}} is over {LONGEST_LABEL} characters long or holds a NUL. Shorten or clean it."
-            if (rows := labels.among(unfit)).any():
-                raise self.error(reason, rows, key)
-        return labels.present()
+            raise self.error(reason, labels.among(unfit), key)
+        return labels
 
     def require(self, key: str, missing: Flags, remedy: str = "") -> None:
         if missing.any():
             raise self.error(f"The value is missing. Fill it in or remove the row{remedy}.", missing, key)
+
+
+def _used(codes: Ints, size: int) -> Flags:
+    used = np.zeros(size + 1, bool)
+    used[codes[:10_000]] = True
+    if not used[:-1].all():
+        used[codes] = True
+    return used[:-1]
+
+
+def _distinct(column: Any) -> tuple[Ints, pa.Array]:
+    repeats = None
+    if pa.types.is_dictionary(column.type):
+        column = column.unify_dictionaries()
+    elif _runs(column.slice(0, 5000)).mean() < 0.5:
+        # Exports are sorted by id, and comparing neighbours is much cheaper than hashing.
+        runs = _runs(column)
+        column, repeats = column.filter(pa.array(runs)), np.diff(np.flatnonzero(runs), append=len(runs))
+    encoded = _encoded(column)
+    codes, texts = pc.fill_null(encoded.indices.cast(pa.int32()), -1).to_numpy(), tidy(encoded.dictionary)
+    untouched = pa.types.is_string(encoded.dictionary.type) and texts.equals(encoded.dictionary)
+    used = np.append(_used(codes, len(texts)), encoded.indices.null_count > 0)
+    if not (untouched and used[:-1].all() and not used[-1]):
+        merged = pa.concat_arrays([texts, pa.array([""], texts.type)]).filter(used).dictionary_encode()
+        codes, texts = merged.indices.to_numpy()[np.cumsum(used) - 1].take(codes), merged.dictionary
+    return (codes if repeats is None else np.repeat(codes, repeats)), texts
+
+
+def _encoded(column: Any) -> Any:
+    if pa.types.is_string(column.type) and not column.null_count:
+        # Texts that rise throughout, in the order of words or of numbers, are already distinct.
+        texts = column.combine_chunks()
+        rises, growth = as_flags(pc.greater(texts[1:], texts[:-1])), np.diff(pc.binary_length(texts))
+        if rises.all() or ((growth > 0) | (rises & (growth == 0))).all():
+            return pa.DictionaryArray.from_arrays(np.arange(len(texts), dtype=np.int32), texts, safe=False)
+    return pc.dictionary_encode(column).combine_chunks()
+
+
+def _runs(column: Any) -> Flags:
+    """True where a cell differs from the one above."""
+    return np.append(True, ~as_flags(pc.equal(column[1:], column[:-1])))
 
 
 def tidy(values: Any) -> Any:
@@ -147,6 +179,7 @@ def tidy(values: Any) -> Any:
 
 
 def as_flags(values: Any) -> Flags:
+    values = values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
     return np.asarray(pc.fill_null(values, False), bool)
 
 

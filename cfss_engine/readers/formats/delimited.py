@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from cfss_engine.errors import InputError
+from cfss_engine.execution import Execution, available_cores
 from cfss_engine.readers.formats.text import blocks
 from cfss_engine.readers.recognition import HEADER_SEARCH_ROWS, Match, Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import Source
@@ -21,6 +22,8 @@ from cfss_engine.readers.table import Table
 
 DELIMITERS = ",;\t| "
 ROWS_PER_BATCH = 50_000
+_REPETITIVE = ("site", "state", "date", "class")
+_CODED = pa.dictionary(pa.int32(), pa.string())
 _GEO_LINE = re.compile(r"\s*(\S+)\s+([-+.,\deE]+)\s+([-+.,\deE]+)\s*")
 
 
@@ -46,7 +49,10 @@ def delimited_table(source: Source, recogniser: Recogniser) -> Table:
     parts = _parse_quickly(source, recogniser, dialect, match)
     if parts is None:
         parts = list(_parse_carefully(source, recogniser, dialect, match))
-    columns = [pa.chunked_array([c for part in parts for c in part[i]], pa.string()) for i in range(len(match.keys))]
+    columns = [
+        pa.chunked_array([c for part in parts for c in part[i]] or [pa.array([], pa.string())])
+        for i in range(len(match.keys))
+    ]
     rows = np.arange(len(columns[0]), dtype=np.int32) + dialect.header_line + 2
     return replace(recogniser.table(match, columns, rows, source.name), semicolons=dialect.delimiter == ";")
 
@@ -70,26 +76,30 @@ def _body(source: Source, recogniser: Recogniser, dialect: _Dialect) -> Iterator
 
 def _parse_quickly(source: Source, recogniser: Recogniser, dialect: _Dialect, match: Match) -> list[list[Any]] | None:
     """None unless the file is regular: one row on each line, each as wide as the header."""
-    names = [str(position) for position in range(dialect.width)]
-    wanted = [str(position) for position in match.keys]
+    # Columns of few distinct values are coded as they are parsed.
+    kinds = {str(position): _CODED if key in _REPETITIVE else pa.string() for position, key in match.keys.items()}
     settings = (
-        pa.csv.ReadOptions(column_names=names),
+        pa.csv.ReadOptions(column_names=list(map(str, range(dialect.width))), use_threads=False, block_size=2**28),
         pa.csv.ParseOptions(delimiter=dialect.delimiter, ignore_empty_lines=False),
-        pa.csv.ConvertOptions(
-            column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted, check_utf8=False
-        ),
+        pa.csv.ConvertOptions(column_types=kinds, include_columns=list(kinds), check_utf8=False),
     )
-    parts = []
-    for block in _body(source, recogniser, dialect):
+
+    def parse(block: bytes) -> list[Any] | None:
         if dialect.delimiter == " " or (b'"' in block and f'{dialect.delimiter} "'.encode() in block):
             return None
         try:
             part = pa.csv.read_csv(pa.BufferReader(block), *settings)
         except pa.ArrowInvalid:
             return None
-        if len(part) != block.count(b"\n"):  # a stray quote could be swallowing rows
+        if b'"' in block and len(part) != block.count(b"\n"):  # a stray quote could be swallowing rows
             return None
-        parts.append([column.chunks for column in part.columns])
+        return [column.chunks for column in part.columns]
+
+    parts = []
+    for part in Execution(available_cores()).stream(parse, _body(source, recogniser, dialect)):
+        if part is None:
+            return None
+        parts.append(part)
     return parts
 
 

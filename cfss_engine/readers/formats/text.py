@@ -11,7 +11,7 @@ from cfss_engine.errors import InputError, quote
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.sources import Source
 
-BLOCK_CHARACTERS = 8_000_000
+BLOCK_SIZE = 4_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -26,25 +26,39 @@ _NOT_WESTERN = re.compile("[\udc80-\udcff]{4}|[\udc81\udc8d\udc8f\udc90\udc9d]")
 
 @contextmanager
 def open_text(source: Source, context: Context) -> Iterator[TextIO]:
-    """Bytes that are not UTF-8 come through as surrogates, for `blocks` to settle."""
+    """Bytes that are not UTF-8 come through as surrogates."""
     encoding = _encoding(source.read(400), context.options.encoding)
     errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
     with source.open() as stream, io.TextIOWrapper(stream, encoding, errors) as text:
         yield text
 
 
-def blocks(source: Source, context: Context, size: int = BLOCK_CHARACTERS) -> Iterator[bytes]:
+def blocks(source: Source, context: Context, size: int = BLOCK_SIZE) -> Iterator[bytes]:
     """The file as UTF-8 with LF line ends, in pieces of whole lines."""
-    with open_text(source, context) as text:
-        while block := text.read(size) + text.readline():
-            try:
-                yield block.encode()
-            except UnicodeEncodeError:
-                if _NOT_WESTERN.search(block):
-                    reason = "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or set encoding."
-                    raise InputError(reason, file=source.name, field="encoding") from None
-                context.caution("Text that is not UTF-8 was read as Windows-1252. If names look wrong, set encoding.")
-                yield block.translate(_AS_WINDOWS_1252).encode()
+    if _encoding(source.read(400), context.options.encoding) != "utf-8-sig":
+        with open_text(source, context) as text:
+            while characters := text.read(size) + text.readline():
+                yield characters.encode()
+        return
+    with source.open() as stream:
+        stream.read(len(codecs.BOM_UTF8) * source.read(3).startswith(codecs.BOM_UTF8))
+        while block := stream.read(size) + stream.readline():
+            if b"\r" in block:
+                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield block if block.isascii() else _as_utf8(block, source.name, context)
+
+
+def _as_utf8(block: bytes, file: str, context: Context) -> bytes:
+    """Byte by byte, as a file that was edited in two programs can hold both encodings."""
+    text = block.decode(errors="surrogateescape")
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        if _NOT_WESTERN.search(text):
+            reason = "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or set encoding."
+            raise InputError(reason, file=file, field="encoding") from None
+        context.caution("Text that is not UTF-8 was read as Windows-1252. If names look wrong, set encoding.")
+        return text.translate(_AS_WINDOWS_1252).encode()
 
 
 def _encoding(head: bytes, chosen: str | None) -> str:

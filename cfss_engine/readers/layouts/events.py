@@ -1,6 +1,7 @@
 """One row for each change: a state holds until the individual's next row."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -18,7 +19,10 @@ from cfss_engine.summary import Period
 
 def build(tables: Mapping[str, Table], context: Context) -> Histories:
     table = joined_with_clock(tables["events"], "time", "clock")
-    people, moments = identify(table), times(table, ["time"], context)
+    with ThreadPoolExecutor(1) as pool:  # the two slowest columns, side by side
+        identified = pool.submit(identify, table)
+        moments = times(table, ["time"], context)
+    people = identified.result()
     (time,) = moments.columns
     table.require("time", np.isnan(time))
     start, end = period_bounds(time.min(), time.max(), context, calendar=moments.calendar)
@@ -38,7 +42,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
         labels = states(table, key, context)
         if context.options.incomplete is None:
             table.require(key, labels.codes < 0, ", or set incomplete to carry, drop or unobserved")
-        labels = labels.take(np.arange(len(table))[order]) if isinstance(order, np.ndarray) else labels
+        labels = labels.take(order)
         if (clash := repeated & run_starts(labels.codes)).any():
             earlier, later = sorted(np.arange(len(table))[order][clash.argmax() - 1 :][:2])
             hint = "" if "id" in table else " If the site has several individuals, add an id column."
