@@ -70,6 +70,9 @@ def _check_strata(dataset: Dataset, options: ScanOptions) -> None:
                 "Such a column has one value for each individual; the reading option keep names it.",
                 field="strata",
             )
+        if np.ptp(dataset.factors[normalise(name)]) == 0:
+            reason = f"{quote(name)} is the same, or missing, for everyone, so it adjusts for nothing. Leave it out."
+            raise InputError(reason, field="strata")
     strata = strata_of(dataset, options)
     for codes, cause in (
         (dataset.site_of, "Each stratum lies at a single site"),

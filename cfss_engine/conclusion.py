@@ -11,7 +11,7 @@ from cfss_engine.errors import InputError
 from cfss_engine.execution import SERIAL, Execution
 from cfss_engine.preparation import prepare
 from cfss_engine.prepared import Findings, Prepared
-from cfss_engine.privacy import any_small, suppress_clusters, suppress_summary
+from cfss_engine.privacy import any_small, privacy_warnings, suppress_clusters, suppress_summary
 from cfss_engine.profiles import profiles, sample_trajectories
 from cfss_engine.results import Cluster, DataSummary, ScanDetails, ScanResult, SiteMembership, VariableStates
 from cfss_engine.sites import Sites
@@ -76,7 +76,7 @@ def _result(dataset: Dataset, findings: Findings) -> ScanResult:
             coordinates=summary.coordinates,
         ),
         options=findings.options,
-        warnings=(*summary.warnings, *findings.warnings),
+        warnings=(*summary.warnings, *findings.warnings, *privacy_warnings(dataset.sites, threshold)),
         engine_version=__version__,
         sites=_membership(dataset.sites, clusters, threshold),
         details=ScanDetails(

@@ -1,5 +1,6 @@
 """Every option, declared once for the library, the command line and the API."""
 
+import io
 import json
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -66,6 +67,21 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+        io.TextIOWrapper(io.BytesIO(), name)
+    except (LookupError, ValueError):
+        raise ValueError(f"{quote(name)} is not an encoding; use a name such as cp1250") from None
+    return name
+
+
+def _upright(box: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
+    if box[1] > box[3]:
+        raise ValueError("give west, south, east, north, with south below north")
+    return box
+
+
 Text = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
 Whole = Annotated[int, BeforeValidator(_no_boolean)]
 Real = Annotated[float, BeforeValidator(_no_boolean)]
@@ -73,7 +89,7 @@ Names = Annotated[tuple[Text, ...], Field(max_length=100), BeforeValidator(_as_l
 NameMap = Annotated[dict[Text, Text], Field(max_length=200), BeforeValidator(_as_mapping)]
 Moment = Annotated[Real | Text, BeforeValidator(_as_moment)]
 TimeZone = Annotated[Text, AfterValidator(_known_zone)]
-Box = Annotated[tuple[float, float, float, float], BeforeValidator(_as_list)]
+Box = Annotated[tuple[float, float, float, float], BeforeValidator(_as_list), AfterValidator(_upright)]
 Layout = Literal["events", "spells", "readings", "wide", "geodair", "epa", "fhir", "omop", "encounters"]
 
 
@@ -167,7 +183,7 @@ class ReadingOptions(StrictModel):
     """The time zone in which days begin and end."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark. Needed only where the file cannot tell."""
-    encoding: Text | None = None
+    encoding: Annotated[Text, AfterValidator(_known_encoding)] | None = None
     """The text encoding, such as cp1250. UTF-8, UTF-16 and Windows-1252 are detected."""
     sheet: Text | None = None
     """The sheet to read from a workbook."""

@@ -8,7 +8,7 @@ from cfss_engine.arrays import Floats, Ints
 from cfss_engine.dataset import Variable
 from cfss_engine.results import Cluster
 from cfss_engine.sites import Sites
-from cfss_engine.summary import DatasetSummary
+from cfss_engine.summary import Adjustment, DatasetSummary
 from cfss_engine.tallies import Spells
 
 
@@ -25,10 +25,18 @@ def hidden_states(
     """
     if threshold <= 1:
         return []
-    visitors = [spells.visitors(group_of, edges, [state]) for state in range(spells.states)]
-    hidden = [s for s in range(spells.states) if s in already or any_small(visitors[s], threshold)]
-    for state in np.argsort([counts.sum() for counts in visitors], kind="stable").tolist():
-        if len(hidden) != 1 and not any_small(spells.visitors(group_of, edges, hidden), threshold):
+
+    def exposes(states: list[int]) -> bool:
+        counts = [spells.visitors(group_of, edges, states)]
+        if len(edges) > 2:  # a curve's steps show how many came or went
+            counts += spells.movers(group_of, edges, states)
+        return any(any_small(count, threshold) for count in counts)
+
+    hidden = [state for state in range(spells.states) if state in already or exposes([state])]
+    for state in np.argsort(
+        np.bincount(spells.state, spells.end - spells.start, spells.states), kind="stable"
+    ).tolist():
+        if len(hidden) != 1 and not exposes(hidden):
             break
         if state not in hidden:
             hidden.append(state)
@@ -49,13 +57,16 @@ def suppress_summary(summary: DatasetSummary, variables: Sequence[Variable], thr
             "rows": None,
             "distinct_trajectories": None,
             "states": tuple(s.model_copy(update={"share": None}) if s.state in hidden else s for s in summary.states),
-            # A row can be a person, and two counts that both look large can differ by a few.
-            "adjustments": tuple(
-                a.model_copy(update={"count": None if (a.count or 0) < threshold else a.count, "sites": ()})
-                for a in summary.adjustments
-            ),
+            "adjustments": tuple(_suppressed(note, summary.individuals, threshold) for note in summary.adjustments),
         }
     )
+
+
+def _suppressed(note: Adjustment, individuals: int, threshold: int) -> Adjustment:
+    """A row can be a person, so any small count goes; and so does one that leaves out only a few people."""
+    count = note.count or 0
+    hidden = count < threshold or any_small([individuals - count], threshold)
+    return note.model_copy(update={"count": None if hidden else count, "sites": ()})
 
 
 def suppress_clusters(clusters: Sequence[Cluster], sites: Sites, threshold: int) -> list[Cluster]:
@@ -74,3 +85,9 @@ def suppress_clusters(clusters: Sequence[Cluster], sites: Sites, threshold: int)
     if 0 < other_sites == remainder() or any(len(cluster.sites) == cluster.individuals for cluster in shown):
         return [cluster.model_copy(update={"individuals": None}) for cluster in shown]
     return shown
+
+
+def privacy_warnings(sites: Sites, threshold: int) -> list[str]:
+    if threshold <= 1 or sites.individuals >= 2 * len(sites):
+        return []
+    return ["The sites are very fine, and their ids and positions are shown. Use larger areas before publishing."]

@@ -57,7 +57,7 @@ def scan(
     """
     scan_options, reading = split_options(options)
     if not isinstance(data, Dataset):
-        data = read(data, sites, **reading)
+        data = read(data, sites, **reading.model_dump())
     elif sites is not None or set(options) - set(ScanOptions.model_fields):
         raise InputError("This dataset has already been read. Give sites and reading options to read().")
     if threads is not None and threads < 1:

@@ -48,7 +48,7 @@ class Adjustment(Document):
     """The sites concerned, where they are what is counted."""
 
     def __str__(self) -> str:
-        amount = f"a few {self.unit}s" if self.count is None else counted(self.count, self.unit)
+        amount = f"some {self.unit}s" if self.count is None else counted(self.count, self.unit)
         named = f" ({quote_some(self.sites, 20)})" if self.sites else ""
         return f"{self.action.capitalize()} {amount}: {self.reason}{named}."
 
@@ -69,8 +69,8 @@ class DatasetSummary(Document):
     sites: int
     coordinates: Literal["lon/lat", "x/y"]
     period: Period
-    observed_until: float
-    """How far into the period the data go. For readings, how far at least half of the series go."""
+    observed: tuple[float, float]
+    """From and to where in the period there are data. For readings: in three series out of four."""
     variables: tuple[str, ...]
     states: tuple[StateShare, ...]
     bands: dict[str, str]

@@ -62,3 +62,14 @@ class Spells:
             present = individual[(start < edges[interval + 1]) & (end > edges[interval])]
             visitors[:, interval] = np.bincount(group_of[present[run_starts(present)]], minlength=len(visitors))
         return visitors
+
+    def movers(self, group_of: Ints, edges: Floats, states: list[int]) -> list[Ints]:
+        """Individuals who enter `states`, and those who leave them, each by (group, interval between `edges`)."""
+        chosen, intervals = np.isin(self.state, states), len(edges) - 1
+        crossing = run_starts(chosen) & ~run_starts(self.individual)
+        counts: list[Ints] = []
+        for moves in (crossing & chosen, crossing & ~chosen):
+            individual, interval = self.individual[moves], np.searchsorted(edges, self.start[moves], side="right") - 1
+            cells = (group_of[individual] * intervals + interval)[run_starts(individual, interval)]
+            counts.append(np.bincount(cells, minlength=(group_of.max() + 1) * intervals).reshape(-1, intervals))
+        return counts

@@ -15,7 +15,7 @@ def refusal(url: str, allowed_hosts: Sequence[str], base_url: str | None = None)
     """
     try:
         target = httpx.URL(url)
-        host = target.raw_host.decode().lower()
+        host = target.raw_host.decode().lower().encode("idna").decode()
     except (httpx.InvalidURL, ValueError):
         return "It is not a valid URL."
     if target.scheme not in ("http", "https") or not host or not 0 <= (target.port or 0) < 65536:

@@ -10,7 +10,7 @@ from datetime import timedelta
 import httpx
 import sqlalchemy as sa
 
-from service.database import now
+from service.database import UNAVAILABLE, now
 from service.database.rows import Row
 from service.database.schema import deliveries, owners
 from service.outbound import refusal
@@ -41,7 +41,9 @@ class Courier(Errands):
                 response = self._post(row)
                 status, asked_wait = response.status_code, retry_after(response) or 0
                 error = None if response.is_success else f"The receiver answered {status}."
-            except httpx.HTTPError as failure:
+            except UNAVAILABLE:
+                raise
+            except Exception as failure:
                 error = f"The receiver could not be reached ({type(failure).__name__})."
         final = forbidden or status == httpx.codes.GONE or len(row.log) >= len(BACK_OFF)
         outcome = "delivered" if error is None else "failed" if final else "pending"

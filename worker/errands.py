@@ -3,6 +3,7 @@
 import logging
 import threading
 from abc import ABC, abstractmethod
+from collections import Counter
 from datetime import timedelta
 from typing import ClassVar
 
@@ -30,29 +31,26 @@ class Errands(ABC):
     def __init__(self, database: Database, settings: Settings) -> None:
         self.database = database
         self.settings = settings
-        self._free = threading.BoundedSemaphore(self.threads)
+        self._owners: list[str] = []  # of the errands under way
 
     @abstractmethod
     def attempt(self, row: Row) -> None:
         """Record the outcome with `attempt` raised once more, which ends the claim."""
 
     def start_due(self) -> None:
-        while self._free.acquire(blocking=False):
-            row = None
-            try:
-                row = self._claim()
-            finally:
-                if row is None:
-                    self._free.release()
-            if row is None:
-                return
+        while len(self._owners) < self.threads and (row := self._claim()):
+            self._owners.append(row.owner)
             threading.Thread(target=self._run, args=[row], daemon=True).start()
 
     def _claim(self) -> Row | None:
         table = self.table
+        # One owner's slow peers must not take every thread.
+        busy = [owner for owner, number in Counter(self._owners.copy()).items() if number >= self.threads / 2]
         with self.database.read() as connection:
             due = table.c.status == self.waiting, table.c.due_at <= now(connection)
-            row = connection.execute(sa.select(table).where(*due).order_by(table.c.due_at).limit(1)).first()
+            row = connection.execute(
+                sa.select(table).where(*due, table.c.owner.not_in(busy)).order_by(table.c.due_at).limit(1)
+            ).first()
         return row and self._extend(row, *due, attempt=row.attempt + 1)
 
     def _extend(self, row: Row, *conditions: sa.ColumnElement[bool], **values: int) -> Row | None:
@@ -70,4 +68,4 @@ class Errands(ABC):
             except Exception:
                 logger.exception("An errand failed, and will be tried again.")
             finally:
-                self._free.release()
+                self._owners.remove(row.owner)

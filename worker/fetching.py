@@ -8,6 +8,7 @@ from typing import Any
 
 from cfss_engine.dataset import Dataset
 from cfss_engine.errors import InputError
+from cfss_engine.readers.options import reading_for
 from service.broker import Broker
 from service.database import UNAVAILABLE, Database, now
 from service.database.rows import Row, new_id
@@ -25,9 +26,6 @@ from service.settings import Settings
 from worker.errands import Errands
 from worker.feeds import FEEDS
 from worker.feeds.feed import Download, FeedError, Job, NotYetError
-
-# A feed with fewer sites than this share of the last good run's is taken to be truncated.
-ENOUGH_SITES = 0.7
 
 logger = logging.getLogger(__name__)
 
@@ -80,13 +78,8 @@ class Fetcher(Errands):
             )
 
     def _read(self, download: Download, schedule: ScheduleBody, job: Job) -> Dataset:
-        given = schedule.reading.model_dump(exclude_defaults=True)
-        implied = {
-            "suppress_below": schedule.options.suppress_below,
-            "keep": schedule.options.strata,
-            **download.reading,
-        }
-        reading = {**implied, **given, "start": job.start, "end": job.end}
+        given = reading_for(schedule.options, schedule.reading).model_dump(exclude_defaults=True)
+        reading = {**download.reading, **given, "start": job.start, "end": job.end}
         contents = {"feed": download.data, **({"sites": download.sites} if download.sites else {})}
         order = Order(
             kind="files",
@@ -119,20 +112,26 @@ class Fetcher(Errands):
     def _check_whole(self, row: Row, schedule: ScheduleBody, dataset: Dataset) -> None:
         """Gaps are filled by carrying states on, so a stale or cut feed would otherwise scan as if all were well."""
         summary = dataset.summary
-        if (lag := summary.period.duration - summary.observed_until) > schedule.max_lag_days + 1e-6:
+        late, early = summary.observed[0], summary.period.duration - summary.observed[1]
+        if max(late, early) > schedule.max_lag_days + 1e-6:
+            fault = f"end {early:.3g} days before" if early >= late else f"begin {late:.3g} days after"
             raise FeedError(
-                f"The feed is stale or truncated: its data end {lag:.3g} days before the window does, and "
-                f"max_lag_days is {schedule.max_lag_days}."
+                f"The feed is stale or truncated: its data {fault} the window does, and max_lag_days is "
+                f"{schedule.max_lag_days}."
             )
         with self.database.read() as connection:
             previous = last_good_run(connection, row)
         comparable = previous and all(
             previous.definition[name] == row.definition[name] for name in ("source", "reading", "window_days")
         )
-        if previous and comparable and summary.sites < ENOUGH_SITES * previous.sites:
+        if (
+            previous
+            and comparable
+            and summary.sites < min(schedule.min_sites_share * previous.sites, previous.sites - 1)
+        ):
             raise FeedError(
                 f"The feed looks truncated: it has {summary.sites} usable sites, and the last good run had "
-                f"{previous.sites}. If the network has really shrunk, create the schedule again."
+                f"{previous.sites}. If the network has really shrunk, lower min_sites_share."
             )
 
     def _submit(self, row: Row, schedule: ScheduleBody, dataset: Dataset) -> None:
@@ -140,7 +139,13 @@ class Fetcher(Errands):
         dataset_id, scan_id = new_id("ds"), new_id("scan")
         with self.database.write() as connection:
             lock_owner(connection, row.owner)
-            scanning = {"status": "running", "sites": dataset.summary.sites, "feed_state": None, "waiting_for": None}
+            scanning = {
+                "status": "running",
+                "sites": dataset.summary.sites,
+                "warnings": dataset.warnings,
+                "feed_state": None,
+                "waiting_for": None,
+            }
             if update_run(connection, row, **scanning) is None:
                 return
             insert_dataset(connection, row.owner, dataset_id, dataset, inline=True)

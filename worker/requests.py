@@ -1,10 +1,14 @@
 """What all outbound requests share."""
 
+import socket
 import ssl
+import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from email.utils import parsedate_to_datetime
 from functools import cache
+from typing import Any
 
 import httpx
 
@@ -19,12 +23,45 @@ def _trust() -> ssl.SSLContext:
     return httpx.create_ssl_context()
 
 
-def http_client(settings: Settings) -> httpx.Client:
-    """It never follows a redirect by itself: each hop has to pass the outbound policy."""
-    headers = {"User-Agent": f"cfss/{__version__}", "Accept-Encoding": "gzip"}
-    return httpx.Client(
-        headers=headers, timeout=settings.request_timeout_seconds, verify=_trust(), follow_redirects=False
-    )
+@contextmanager
+def http_client(settings: Settings, timeouts: int = 1) -> Iterator[httpx.Client]:
+    """A client whose connections are cut after that many `timeouts` in all, however the peer trickles its bytes.
+
+    It never follows a redirect by itself: each hop has to pass the outbound policy.
+    """
+    connections: list[socket.socket] = []
+    expired = threading.Event()
+
+    def cut() -> None:
+        expired.set()
+        for connection in connections:
+            with suppress(OSError):
+                connection.shutdown(socket.SHUT_RDWR)
+
+    def watch(event: str, details: dict[str, Any]) -> None:
+        if event.endswith("connect_tcp.complete"):
+            connections.append(details["return_value"].get_extra_info("socket").dup())  # TLS takes the original
+            if expired.is_set():
+                cut()
+
+    timer = threading.Timer(timeouts * settings.request_timeout_seconds, cut)
+    timer.daemon = True
+    timer.start()
+    try:
+        with httpx.Client(
+            headers={"User-Agent": f"cfss/{__version__}", "Accept-Encoding": "gzip"},
+            timeout=settings.request_timeout_seconds,
+            verify=_trust(),
+            follow_redirects=False,
+            event_hooks={"request": [lambda request: request.extensions.update(trace=watch)]},
+        ) as client:
+            yield client
+    finally:
+        timer.cancel()
+        for connection in connections:
+            connection.close()
+        if expired.is_set():
+            raise httpx.ReadTimeout("the deadline passed")
 
 
 def retry_after(response: httpx.Response, header: str = "retry-after") -> float | None:

@@ -31,6 +31,7 @@ from worker.lease import Lease
 MOST_SHARDS = 2000
 ROUNDS_KEPT = 2
 GIVE_WAY_SECONDS = 0.5
+GIVE_WAY_RATIO = 5
 REPORT_SECONDS = 1.0
 
 logger = logging.getLogger(__name__)
@@ -114,10 +115,12 @@ class StepRunner:
             lease.check()
             if self.draining():
                 raise DrainingError
-            # A preparation cannot be cut into shards, so small scans are let through in its pauses.
-            if not claim.step.quick and time.monotonic() - looked_at > GIVE_WAY_SECONDS:
+            # A preparation cannot be cut into shards, so far smaller scans are let through in its pauses.
+            if time.monotonic() - looked_at > GIVE_WAY_SECONDS:
                 until = time.monotonic() + GIVE_WAY_SECONDS
-                while time.monotonic() < until and (small := self.ledger.claim(only_quick=True)):
+                while time.monotonic() < until and (
+                    small := self.ledger.claim(shorter_than=claim.step.scan_seconds / GIVE_WAY_RATIO)
+                ):
                     self._run(small)
                 looked_at = time.monotonic()
 

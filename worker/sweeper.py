@@ -29,6 +29,7 @@ PROBE_SECONDS = 1.5
 RETENTION_SECONDS = 60
 # A worker that ignores hints for this many leases, with the broker there, is restarted.
 STALLED_LEASES = 4
+START_SECONDS = 600
 
 logger = logging.getLogger("worker.sweeper")
 
@@ -71,7 +72,7 @@ class Sweeper:
             except Exception:
                 if not failing:
                     logger.exception("A chore failed, and will be tried again.")
-                failing, self._healthy_at = True, time.monotonic()
+                failing = True
             self.stopping.wait(min(seconds, 2) if failing else seconds)
 
     def recover(self) -> None:
@@ -82,11 +83,15 @@ class Sweeper:
 
     def probe(self) -> None:
         """A hint on the worker's own queue shows whether it still consumes."""
+        healthy_at, self._healthy_at = self._healthy_at, time.monotonic()  # an outage is not the worker's fault
         with self.database.write() as connection:
             consumed_at = report_seen(connection, self.worker)
-        if not self._hint(1) or consumed_at is None or consumed_at != self._consumed_at:
-            self._consumed_at, self._healthy_at = consumed_at, time.monotonic()
-        elif time.monotonic() - self._healthy_at > STALLED_LEASES * self.settings.lease_seconds:
+        if not self._hint(1) or consumed_at != self._consumed_at:
+            self._consumed_at = consumed_at
+            return
+        self._healthy_at = healthy_at
+        patience = START_SECONDS if consumed_at is None else STALLED_LEASES * self.settings.lease_seconds
+        if time.monotonic() - healthy_at > patience:
             logger.error("The worker has stopped consuming, and will be restarted.")
             self.stalled = True
             self.stopping.set()

@@ -14,6 +14,7 @@ from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.names import squeeze
 from cfss_engine.options import ReadingOptions
 from cfss_engine.readers.assembly import assemble
+from cfss_engine.readers.bands import bands_for
 from cfss_engine.readers.context import Context, ReadingLimits
 from cfss_engine.readers.formats import tables_in
 from cfss_engine.readers.formats.frames import frame_table
@@ -62,6 +63,7 @@ def read(data: Inputs, sites: Input | None = None, **options: Any) -> Dataset:
 def read_within(
     limits: ReadingLimits, inputs: Sequence[Input], sites: Input | None, options: ReadingOptions
 ) -> Dataset:
+    check_reading(options)
     context, unpacker = Context(options, limits), Unpacker(limits)
     forms = [form for name, layout in LAYOUTS.items() if options.layout in (None, name) for form in layout.forms]
     found: dict[str, list[Table]] = defaultdict(list)
@@ -85,6 +87,16 @@ def read_within(
     tables = {name: concatenate(parts) for name, parts in {**found, "sites": beside}.items() if parts}
     _check_tables(tables, options)
     return assemble(layouts[0], LAYOUTS[layouts[0]].build(tables, context), tables, context)
+
+
+def check_reading(options: ReadingOptions) -> None:
+    """Refuse what no file could make right."""
+    forms = [SITES, *(form for layout in LAYOUTS.values() for form in layout.forms)]
+    ours = sorted({name for form in forms for name in (*form.required, *form.optional)})
+    if unknown := [name for name in options.columns if name not in ours]:
+        raise InputError(f"columns maps {quote(unknown[0])}, but our names are: {', '.join(ours)}.", field="columns")
+    if options.bands is not None:
+        bands_for([None] * max(len(options.variables), 1), Context(options, ReadingLimits()))
 
 
 def _tables(inputs: Sequence[Input], name: str, unpacker: Unpacker, recogniser: Recogniser) -> Iterator[Table]:
@@ -124,13 +136,8 @@ def _unpacked_tables(source: Source, unpacker: Unpacker, recogniser: Recogniser)
 
 
 def _check_tables(tables: dict[str, Table], options: ReadingOptions) -> None:
-    ours = {name for table in tables.values() for name in (*table.form.required, *table.form.optional)}
     headers = {squeeze(header) for table in tables.values() for header in table.headers.values()}
-    for name, header in options.columns.items():
-        if name not in ours | SITES.optional.keys():
-            raise InputError(
-                f"columns maps {quote(name)}, but our names are: {', '.join(sorted(ours))}.", field="columns"
-            )
+    for header in options.columns.values():
         if squeeze(header) not in headers:
             raise InputError(f"columns names {quote(header)}, which no table has. Correct it.", field="columns")
     for table in tables.values():

@@ -59,7 +59,7 @@ def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], con
         sites=len(sites),
         coordinates="lon/lat" if sites.geographic else "x/y",
         period=histories.period,
-        observed_until=min(context.observed_until, histories.period.duration),
+        observed=(context.observed[0], min(context.observed[1], histories.period.duration)),
         variables=tuple(variable.name for variable in variables),
         states=tuple(share for v in variables for share in _shares(v, histories.period.duration, len(variables) > 1)),
         bands=context.bands,

@@ -9,8 +9,7 @@ import numpy as np
 
 from cfss_engine.arrays import Floats
 from cfss_engine.errors import InputError, quote, quote_some
-from cfss_engine.options import ReadingOptions
-from cfss_engine.readers.context import Context, ReadingLimits
+from cfss_engine.readers.context import Context
 from cfss_engine.readers.table import Labels
 
 ATMO = ("good", "average", "degraded", "bad", "very_bad", "extremely_bad")
@@ -65,12 +64,6 @@ def bands_for(usual: list[str | None], context: Context) -> list[Bands]:
             f"Give one set of bands for each of the {len(usual)} variables, separated by ';'.", field="bands"
         )
     return [_merged(_parse(part, context), context) for part in parts * (len(usual) // len(parts))]
-
-
-def check_bands(options: ReadingOptions) -> None:
-    """Refuse faulty bands before there is any data."""
-    if options.bands is not None:
-        bands_for([None] * max(len(options.variables), 1), Context(options, ReadingLimits()))
 
 
 def _parse(text: str, context: Context) -> Bands:

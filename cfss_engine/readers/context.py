@@ -29,7 +29,7 @@ class Context:
     adjustments: dict[tuple[str, str, str], Adjustment] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)
     bands: dict[str, str] = field(default_factory=dict)
-    observed_until: float = np.inf
+    observed: tuple[float, float] = (0, np.inf)
 
     def note(
         self,
@@ -45,6 +45,9 @@ class Context:
                 count, sites = count + (earlier.count or 0), earlier.sites + sites
             adjustment = Adjustment(action=action, count=count, unit=unit, reason=reason, sites=sites)
             self.adjustments[action, unit, reason] = adjustment
+
+    def narrow_observed(self, first: float, last: float) -> None:
+        self.observed = max(self.observed[0], float(first)), min(self.observed[1], float(last))
 
     def caution(self, text: str) -> None:
         if text not in self.cautions:

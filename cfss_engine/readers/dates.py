@@ -125,7 +125,8 @@ def _as_iso(text: str) -> str:
         day, word, year, rest = found.groups()
     else:
         return text
-    if (month := _MONTH_OF.get(normalise(word))) is None:
+    # "Jan 30" is more likely a day than a year; "Jan-30" and "Jan.30" are how programs write months.
+    if (month := _MONTH_OF.get(normalise(word))) is None or (not day and text.endswith(f" {year[:2]}")):
         return text
     if len(year) == 2:
         year = ("20" if int(year) < CENTURY_PIVOT else "19") + year

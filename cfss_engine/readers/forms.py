@@ -12,6 +12,7 @@ from cfss_engine.names import squeeze
 SITE = "site siteid codesite sitecode station stationid stationcode codestation postcode postalcode zip zipcode"
 INDIVIDUAL = "id individual individualid patient patientid person personid subject subjectid individu"
 STATE = "state etat status statut"
+CLOCKS = {"start_clock": "starttime heurededebut", "end_clock": "endtime heuredefin"}
 POSITION = {
     "lon": "lon longitude long lng sitelongitude",
     "lat": "lat latitude sitelatitude",

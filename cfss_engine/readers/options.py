@@ -21,12 +21,18 @@ def validated(model: type[Model], values: Mapping[str, Any]) -> Model:
         raise InputError(f"{field}: {reason}." if field else f"{reason}.", field=field) from None
 
 
-def split_options(options: Mapping[str, Any]) -> tuple[ScanOptions, dict[str, Any]]:
-    """Scan options, and the reading options for a dataset that is read only to be scanned with them."""
+def split_options(options: Mapping[str, Any]) -> tuple[ScanOptions, ReadingOptions]:
     known = {**ScanOptions.model_fields, **ReadingOptions.model_fields}
     for name in options:
         if name not in known:
             raise InputError(f"{quote(name)} is not an option. Use one of: {', '.join(known)}.", field=name)
     scan = validated(ScanOptions, {name: options[name] for name in ScanOptions.model_fields if name in options})
     reading = {name: options[name] for name in ReadingOptions.model_fields if name in options}
-    return scan, {"keep": scan.strata, **reading} if scan.strata else reading
+    return scan, reading_for(scan, validated(ReadingOptions, reading))
+
+
+def reading_for(scan: ScanOptions, reading: ReadingOptions) -> ReadingOptions:
+    """A dataset that is read for one scan keeps that scan's strata, and is as private as it is."""
+    keep = tuple(dict.fromkeys([*reading.keep, *scan.strata]))
+    private = scan.suppress_below if reading.suppress_below is None else reading.suppress_below
+    return reading.model_copy(update={"keep": keep, "suppress_below": private})

@@ -16,6 +16,7 @@ from cfss_engine.readers.positions import site_labels
 from cfss_engine.readers.table import Labels, Table
 
 MOST_LEVELS = 100
+MOST_CODES = 12
 
 
 def identify(table: Table, *, each_row: bool = False) -> People:
@@ -46,6 +47,9 @@ def identify(table: Table, *, each_row: bool = False) -> People:
 def state_columns(table: Table, context: Context) -> dict[str, str]:
     """The keys of the categorical variables, by name."""
     if not context.options.variables:
+        if measured := next(filter(None, map(table.find, ("value", "valeur", "pm10", "pm25", "no2", "o3"))), None):
+            used, unused = quote(table.headers["state"]), quote(table.headers[measured])
+            context.caution(f"The states are taken from {used}. To scan {unused} instead, set bands.")
         return {"state": "state"}
     keys = [table.key_of(name, "variables") for name in context.options.variables]
     return {table.headers[key]: key for key in keys}
@@ -53,6 +57,10 @@ def state_columns(table: Table, context: Context) -> dict[str, str]:
 
 def states(table: Table, key: str, context: Context) -> Labels:
     labels = table.labels(key)
+    if context.options.layout is None and _look_measured(labels.names, named_state=key == "state"):
+        layout = table.form.layout
+        reason = f"The states look like measurements. Set bands; or, if they are codes of states, set layout={layout}."
+        raise table.error(reason, field="bands")
     _warn_of_lookalikes(labels.names, context)
     spellings = defaultdict(list)
     for name in labels.names:
@@ -67,6 +75,14 @@ def states(table: Table, key: str, context: Context) -> Labels:
         )
         raise table.error(reason, labels.among({rarest}), key, "state_case")
     return labels.mapped([max(spellings[name.casefold()]) for name in labels.names])
+
+
+def _look_measured(names: list[str], *, named_state: bool) -> bool:
+    """Numbers with decimals; or many whole ones, unless their column is called the state."""
+    if not all(re.fullmatch(r"-?\d*[.,]?\d+", name) for name in names):
+        return False
+    whole = all(re.fullmatch(r"-?\d+([.,]0+)?", name) for name in names)
+    return not whole or (len(names) > MOST_CODES and not named_state)
 
 
 def _warn_of_lookalikes(names: list[str], context: Context) -> None:

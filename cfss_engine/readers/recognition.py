@@ -38,10 +38,11 @@ class Recogniser:
     def __init__(self, forms: Sequence[Form], context: Context) -> None:
         options = context.options
         # With bands, a column called state is an address, and the numbers are what is meant.
-        self.forms = sorted(forms, key=lambda form: options.bands is not None and "state" in form.required)
+        measured = options.bands is not None or options.pollutant is not None
+        self.forms = sorted(forms, key=lambda form: measured and "state" in form.required)
         # A variable that has a column of its own stands in for the usual one.
         first = next(iter(options.variables), options.pollutant)
-        stand_in = {"value" if options.bands else "state": first} if first else {}
+        stand_in = {"value" if measured else "state": first} if first else {}
         self._columns = {**stand_in, **options.columns}
         self.context = context
         self._anonymous = 0
@@ -147,6 +148,9 @@ def _further_needs(form: Form, headers: list[str], located: Mapping[str, list[in
     # Other OMOP tables, and tables of other layouts, share these two's few columns.
     if form.name == "location" and (len(located) < 2 or any(re.match("date|time|value", squeeze(h)) for h in headers)):
         return ["zip, or longitude and latitude"]
+    keys = set(map(squeeze, headers))
+    if form.name == "spells" and "status" in keys and "state" not in keys and keys & {"class", "encounterclass"}:
+        return ["state"]  # a table of encounters
     if form.name == "death" and "birth" in located:
         return ["year_of_birth"]
     return []

@@ -54,17 +54,23 @@ def _edges(moments: Floats, context: Context, calendar: bool) -> Floats:
         step = float(f"{np.diff(moments).min():.12g}") if len(moments) > 1 else 1.0
         start, end = period_bounds(moments[0], moments[-1] + step, context, calendar=False)
         return even_edges(start, end, step)
-    context.default(resolution=_natural_resolution(moments))
-    resolution = str(context.options.resolution)
-    span = whole_steps(moments[0], moments[-1], resolution, bound("start", context, calendar=True))
-    return calendar_edges(*period_bounds(*span, context, calendar=True), resolution)
+    resolution, every = (context.options.resolution, 1) if context.options.resolution else _natural_step(moments)
+    if every == 1:
+        context.default(resolution=resolution)
+    span = whole_steps(moments[0], moments[-1], resolution, bound("start", context, calendar=True), every)
+    return calendar_edges(*period_bounds(*span, context, calendar=True), resolution, every)
 
 
-def _natural_resolution(moments: Floats) -> str:
-    days = np.unique(moments // DAY)
-    if len(days) > 2 and np.diff(days).min() >= 28:
-        return "month"
-    return "week" if len(days) > 2 and not np.any(np.diff(days) % 7) else "day"
+def _natural_step(moments: Floats) -> tuple[str, int]:
+    """A day, unless every reading falls on a coarser beat, such as every third month."""
+    days = np.unique(moments // DAY).astype(np.int64)
+    if len(days) < 3:
+        return "day", 1
+    if np.diff(days).min() >= 28 and np.any(np.diff(days) % 28):
+        months = np.unique(days.astype("datetime64[D]").astype("datetime64[M]")).astype(np.int64)
+        return "month", int(np.gcd.reduce(np.diff(months)))
+    beat = int(np.gcd.reduce(np.diff(days)))
+    return ("day", beat) if beat % 7 else ("week", beat // 7)
 
 
 def _track(people: People, series: Series, edges: Floats, context: Context, calendar: bool, several: bool) -> Track:
@@ -120,8 +126,10 @@ def _track(people: People, series: Series, edges: Floats, context: Context, cale
         "filled", steps - covered[~sparse], "time step", f"no value, so the neighbouring state is carried{of_variable}"
     )
     step, axis = step_of(time, edges), (edges - edges[0]) / (DAY if calendar else 1)
-    reached = axis[step[run_ends(individual) & ~sparse[individual]] + 1]
-    context.observed_until = min(context.observed_until, float(np.quantile(reached, 0.5, method="lower")))
+    firsts, lasts = (step[edge(individual) & ~sparse[individual]] for edge in (run_starts, run_ends))
+    context.narrow_observed(
+        axis[np.quantile(firsts, 0.75, method="lower")], axis[np.quantile(lasts, 0.25, method="higher") + 1]
+    )
     elapsed = axis[step]
     elapsed[run_starts(individual)] = 0
     return Track(series.name, individual, elapsed, bands.classify(value), bands.labels).where(~sparse[individual])

@@ -20,22 +20,24 @@ def even_edges(start: float, end: float, step: float) -> Floats:
     return np.append(start + step * np.arange(np.ceil((end - start) / step - 1e-9)), end)
 
 
-def calendar_edges(start: float, end: float, resolution: str) -> Floats:
+def calendar_edges(start: float, end: float, resolution: str, every: int = 1) -> Floats:
     """Months are those of the calendar; weeks count from `start`."""
     if resolution != "month":
-        return even_edges(start, end, SECONDS[resolution])
+        return even_edges(start, end, every * SECONDS[resolution])
     first, last = (np.datetime64(int(moment), "s").astype("datetime64[M]") for moment in (start, end))
-    months = np.arange(first, last + 1).astype("datetime64[s]").astype(float)
+    months = np.arange(first, last + 1, every).astype("datetime64[s]").astype(float)
     return np.concatenate([[start], months[(months > start) & (months < end)], [end]])
 
 
-def whole_steps(first: float, last: float, resolution: str, anchor: float | None = None) -> tuple[float, float]:
+def whole_steps(
+    first: float, last: float, resolution: str, anchor: float | None = None, every: int = 1
+) -> tuple[float, float]:
     """The span of the steps that hold `first` and `last`. Weeks count from `anchor`, or from the first day."""
     if resolution == "month":
         months = np.array([first, last]).astype(np.int64).astype("datetime64[s]").astype("datetime64[M]")
-        start, end = (months + np.arange(2)).astype("datetime64[s]").astype(float).tolist()
+        start, end = (months + every * np.arange(2)).astype("datetime64[s]").astype(float).tolist()
         return start, end
-    step, grain = SECONDS[resolution], min(SECONDS[resolution], DAY)
+    step, grain = every * SECONDS[resolution], min(SECONDS[resolution], DAY)
     start = first // grain * grain
     anchor = start if anchor is None or step == grain else anchor
     return start, anchor + ((last - anchor) // step + 1) * step

@@ -112,8 +112,10 @@ class Table:
         if key not in self:
             return Labels(np.full(len(self), -1, np.int32), [])
         codes, texts = self.distinct(key)
-        missing = {""} if verbatim else MISSING
+        missing = frozenset({""}) if verbatim else MISSING
         names = [unicodedata.normalize("NFC", text).replace("\xa0", " ") for text in texts.to_pylist()]
+        if "+" in names:  # then - is a result, not a blank
+            missing = missing - {"-"}
         labels = Labels(codes, names).mapped([None if name.casefold() in missing else name for name in names])
         if unfit := {name for name in labels.names if len(name) > LONGEST_LABEL or "\0" in name}:
             reason = f"{{cell}} is over {LONGEST_LABEL} characters long or holds a NUL. Shorten or clean it."

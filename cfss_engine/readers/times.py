@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -63,6 +63,8 @@ def times(table: Table, keys: Sequence[str], context: Context, clock: Clock = "e
     texts = pa.concat_arrays([pair[1] for pair in distinct])
     present = ~is_missing(texts)
     stamps = parse_dates(texts.filter(present), context.options.day_first)
+    if pc.any(pc.match_substring_regex(texts, r"^\d\d?[-/.]\d\d?[-/.]\d\d(\s|$)")).as_py():
+        context.caution("Dates with a two-digit year are read with the year last, as 1969 to 2068. Check the period.")
     seconds, faults = np.full(len(texts), np.nan), np.zeros(len(texts), np.int8)
     faults[present] = np.where(stamps.wall >= EARLIEST, 2 * stamps.undecided, 1)
     # A date in 9999 is the usual way to write "has not ended".
@@ -84,13 +86,34 @@ def times(table: Table, keys: Sequence[str], context: Context, clock: Clock = "e
 
 def joined_with_clock(table: Table, key: str, clock_key: str) -> Table:
     """Where the date and the time of day are two columns, one column of timestamps under `key`."""
-    if clock_key in table:
-        for date, clock in ((key, clock_key), (clock_key, key)):
-            hours = tidy(table.cells[clock])
-            if pc.any(pc.match_substring_regex(hours.slice(0, 100), r"^\d{1,2}[:hH]\d{2}")).as_py():
-                joined = pc.binary_join_element_wise(tidy(table.cells[date]), hours, " ")
-                return table.with_column(key, joined, table.headers[date])
-    return table
+    if clock_key not in table:
+        return table
+    for date, clock in ((key, clock_key), (clock_key, key)):
+        # A column that would otherwise be the time itself is not taken for hours just for being small.
+        if (hours := _times_of_day(table, clock, bare_hours=clock == clock_key)) is not None:
+            days = pc.replace_substring_regex(tidy(table.cells[date]), r"[ T]00:00(:00(\.0+)?)?$", "")
+            joined = pc.utf8_trim_whitespace(pc.binary_join_element_wise(days, hours, " "))
+            return table.with_column(key, joined, table.headers[date])
+    return replace(table, headers={name: header for name, header in table.headers.items() if name != clock_key})
+
+
+def _times_of_day(table: Table, key: str, *, bare_hours: bool) -> Any:
+    """The column as 08:00, from that, from 0800 or from 8. None if it is something else."""
+    codes, texts = table.distinct(key)
+    given = texts.filter(~is_missing(texts))
+
+    def all_like(pattern: str) -> bool:
+        return bool(pc.all(pc.match_substring_regex(given, pattern)).as_py())
+
+    if pc.any(pc.match_substring_regex(given, r"^\d{1,2}[:hH]\d{2}")).as_py():
+        return texts.take(codes)
+    if all_like(r"^([01]\d|2[0-4])[0-5]\d$") and (bare_hours or not all_like("^[12]")):
+        return pc.replace_substring_regex(texts, r"^(\d\d)", r"\1:").take(codes)
+    if bare_hours and all_like(r"^([01]?\d|2[0-4])[hH]?$"):
+        hours = [int(text.rstrip("hH")) if text[:1].isdecimal() else None for text in texts.to_pylist()]
+        ending = 24 in hours and 0 not in hours  # 1 to 24 name the hours by their ends
+        return pa.array(["" if hour is None else f"{hour - ending}:00" for hour in hours]).take(codes)
+    return None
 
 
 def _holds_numbers(table: Table, key: str) -> bool:
@@ -105,10 +128,12 @@ def _holds_numbers(table: Table, key: str) -> bool:
 
 
 def _numbers_as_dates(columns: list[Floats], dated: bool) -> Times:
-    """Recognise 20240131 anywhere; and, where dates are expected, Excel's serial days and Unix time."""
+    """Recognise 20240131 and 202401 anywhere; and, where dates are expected, Excel's serial days and Unix time."""
     low = min(np.fmin.reduce(column, initial=np.inf) for column in columns)
     high = max(np.fmax.reduce(column, initial=-np.inf) for column in columns)
-    if 18000101 <= low <= high <= 22001231 and Times(columns, calendar=False).whole:
+    if (18000101 <= low <= high <= 22001231 or 190001 <= low <= high <= 220012) and Times(
+        columns, calendar=False
+    ).whole:
         dates = [_compact_dates(column) for column in columns]
         if all(np.array_equal(np.isnan(date), np.isnan(column)) for date, column in zip(dates, columns, strict=True)):
             return Times(dates, calendar=True)
@@ -123,7 +148,7 @@ def _numbers_as_dates(columns: list[Floats], dated: bool) -> Times:
 def _compact_dates(column: Floats) -> Floats:
     values, codes = np.unique(column, return_inverse=True)
     texts = pc.replace_substring_regex(tidy(pa.array(values)), r"^(\d{4})(\d{2})", r"\1-\2-")
-    return parse_dates(texts, None).wall[codes]
+    return parse_dates(pc.utf8_rtrim(texts, "-"), None).wall[codes]
 
 
 def _on_clock(wall: Floats, offset: Floats, zone: str | None, clock: Clock) -> Floats:
@@ -177,5 +202,6 @@ def period_bounds(first: float, last: float, context: Context, *, calendar: bool
     if start >= end or start >= max(last, np.nextafter(first, np.inf)) or end <= first:
         covered = Period.between(first, max(last, first), calendar=calendar)
         raise InputError(f"start and end leave no data, which covers {covered}. Change them.", field=chosen)
-    context.observed_until = (last - start) / (DAY if calendar else 1)
+    unit = DAY if calendar else 1
+    context.narrow_observed((first - start) / unit, (last - start) / unit)
     return start, end

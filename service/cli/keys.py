@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from service.cli.running import DEFAULT_DATA_DIR, DataDir
+from service.errors import ServiceError
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
@@ -16,11 +17,16 @@ app = typer.Typer(help="Manage API keys.", no_args_is_help=True)
 
 
 @contextmanager
-def _transaction(data_dir: Path) -> Iterator["sa.Connection"]:
-    from service.cli.setup import database_url, load_settings, opened
+def _transaction(data_dir: Path, *, creating: bool = False) -> Iterator["sa.Connection"]:
+    from service.cli.setup import DATABASE_FILE, database_url, load_settings, opened
     from service.database.migrate import check_schema, migrate
 
     settings = load_settings()
+    if settings.database_url is None and not (data_dir / DATABASE_FILE).exists():
+        hint = "If a service is running, give its --data-dir or its CFSS_DATABASE_URL."
+        if not creating:
+            raise ServiceError(404, f"There is no database in {data_dir.resolve()}. {hint}")
+        typer.echo(f"Warning: this key goes into a new database in {data_dir.resolve()}. {hint}", err=True)
     with opened(database_url(settings, data_dir)) as database:
         if settings.database_url is None:  # as `cfss serve` would
             migrate(database)
@@ -39,7 +45,7 @@ def create(
     """Create a key, and print it once. From the first key on, every request needs one."""
     from service.keys.store import create_key
 
-    with _transaction(data_dir) as connection:
+    with _transaction(data_dir, creating=True) as connection:
         id, token = create_key(connection, owner)
     typer.echo(f"Created {id} for {owner}. The key cannot be shown again:", err=True)
     print(token)

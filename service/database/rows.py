@@ -42,13 +42,13 @@ def page(
     table: sa.Table,
     owner: str,
     as_item: Callable[[Row], Item],
-    *,
+    *conditions: Any,
     cursor: str | None,
     limit: int,
     **filters: Any,
 ) -> Page[Item]:
     """Filters that are None do not apply."""
-    query = sa.select(table).where(table.c.owner == owner).order_by(table.c.id.desc()).limit(limit + 1)
+    query = sa.select(table).where(table.c.owner == owner, *conditions).order_by(table.c.id.desc()).limit(limit + 1)
     query = query.where(*(table.c[name] == value for name, value in filters.items() if value is not None))
     rows = connection.execute(query.where(table.c.id < cursor) if cursor else query).all()
     return Page(

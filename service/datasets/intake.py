@@ -1,16 +1,17 @@
 """From the bytes of a request or a feed to a dataset."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
 from cfss_engine.dataset import Dataset
 from cfss_engine.errors import InputError
-from cfss_engine.options import ReadingOptions
+from cfss_engine.options import ReadingOptions, ScanOptions
 from cfss_engine.readers import Records, read_within
 from cfss_engine.readers.context import ReadingLimits
 from cfss_engine.readers.formats.records import parse_json
+from cfss_engine.readers.options import reading_for
 from cfss_engine.readers.sources import Source
 from service.datasets.models import TABLES, DatasetBody
 from service.errors import ServiceError, schema_error
@@ -51,19 +52,17 @@ def take_in(order: Order, contents: list[bytes]) -> Intake:
     document = parse_json(contents.pop().removeprefix(b"\xef\xbb\xbf"), order.limits.json_depth, "body")
     try:
         if order.kind == "dataset":
-            return Intake(_read_body(DatasetBody.model_validate(document), order.limits, {}))
+            return Intake(_read_body(DatasetBody.model_validate(document), order.limits, ScanOptions()))
         request = ScanRequest.model_validate(document)
     except ValidationError as invalid:
         raise schema_error(invalid.errors(include_input=False)) from None
     if (request.dataset is None) == (request.dataset_id is None):
         raise ServiceError(422, "Give either dataset_id or dataset.", field="dataset_id")
-    # A dataset that exists only for this scan is as private as the scan.
-    implied = {"suppress_below": request.options.suppress_below, "keep": request.options.strata}
-    dataset = None if request.dataset is None else _read_body(request.dataset, order.limits, implied)
+    dataset = None if request.dataset is None else _read_body(request.dataset, order.limits, request.options)
     return Intake(dataset, request.model_copy(update={"dataset": None}))
 
 
-def _read_body(body: DatasetBody, limits: ReadingLimits, implied: dict[str, Any]) -> Dataset:
+def _read_body(body: DatasetBody, limits: ReadingLimits, scan: ScanOptions) -> Dataset:
     given = {name: getattr(body, name) for name in body.model_fields_set & ReadingOptions.model_fields.keys()}
     name = next(name for name in TABLES if getattr(body, name) is not None)
     if given.setdefault("layout", name) is None:
@@ -71,4 +70,4 @@ def _read_body(body: DatasetBody, limits: ReadingLimits, implied: dict[str, Any]
     if isinstance(body.sites, dict) and "features" not in body.sites:
         raise InputError("Give sites as a list of objects, or as a GeoJSON FeatureCollection.", field="sites")
     sites = None if body.sites is None else Records("sites", body.sites)
-    return read_within(limits, [Records(name, getattr(body, name))], sites, ReadingOptions(**implied | given))
+    return read_within(limits, [Records(name, getattr(body, name))], sites, reading_for(scan, ReadingOptions(**given)))

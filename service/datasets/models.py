@@ -62,4 +62,6 @@ class DatasetDocument(Document):
     id: str
     summary: DatasetSummary
     warnings: tuple[str, ...]
+    inline: bool
+    """It came with a scan or from a feed, and is deleted with its last scan."""
     created_at: datetime

@@ -16,7 +16,7 @@ from service.http.problems import problems
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 
 
-@router.post("", status_code=201, openapi_extra=DATASET_BODY, responses=problems(413, 415))
+@router.post("", status_code=201, openapi_extra=DATASET_BODY, responses=problems(410, 413, 415))
 async def create_dataset(
     request: Request, response: Response, app: App, owner: Owner, once: Idempotency
 ) -> DatasetDocument:
@@ -36,9 +36,9 @@ async def create_dataset(
 
 
 @router.get("")
-def list_datasets(app: App, owner: Owner, paging: Paging) -> Page[DatasetDocument]:
+def list_datasets(app: App, owner: Owner, paging: Paging, inline: bool | None = None) -> Page[DatasetDocument]:
     with app.database.read() as connection:
-        return page(connection, datasets, owner, dataset_document, **paging)
+        return page(connection, datasets, owner, dataset_document, **paging, inline=inline)
 
 
 @router.get("/{id}", responses=problems(404))

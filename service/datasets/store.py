@@ -29,7 +29,9 @@ def dataset_bytes(connection: sa.Connection, id: str) -> bytes:
 
 def dataset_document(row: Row) -> DatasetDocument:
     summary = DatasetSummary.model_validate(row.summary)
-    return DatasetDocument(id=row.id, summary=summary, warnings=summary.warnings, created_at=row.created_at)
+    return DatasetDocument(
+        id=row.id, summary=summary, warnings=summary.warnings, inline=row.inline, created_at=row.created_at
+    )
 
 
 def delete_dataset(connection: sa.Connection, id: str) -> None:
@@ -37,5 +39,6 @@ def delete_dataset(connection: sa.Connection, id: str) -> None:
     if count(connection, scans, scans.c.dataset_id == id, scans.c.status.in_(UNFINISHED)):
         raise ServiceError(409, "A scan of this dataset is unfinished. Wait for it, or cancel it, then delete again.")
     own = sa.select(scans.c.id).where(scans.c.dataset_id == id)
+    connection.execute(own.order_by(scans.c.id).with_for_update())  # in the order that deleting a scan locks
     connection.execute(results.update().where(results.c.scan_id.in_(own)).values(sample_trajectories=None))
     connection.execute(datasets.delete().where(datasets.c.id == id))

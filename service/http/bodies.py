@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ from cfss_engine.options import ReadingOptions
 from service.datasets.intake import Intake, Order, reading_limits
 from service.datasets.isolation import SMALL_BYTES, is_small, read_files
 from service.errors import ServiceError, schema_error
-from service.http.dependencies import Services
+from service.http.dependencies import Owner, Services
 
 MOST_FILES = 500
 _FILE = {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
@@ -62,11 +63,19 @@ def _media_type(request: Request) -> str:
     return request.headers.get("content-type", "").partition(";")[0].strip().lower()
 
 
+def _check_json(request: Request, alternative: str = "") -> None:
+    if not re.fullmatch(r"application/([\w.-]+\+)?json", _media_type(request)):
+        raise ServiceError(415, f"Send JSON with `Content-Type: application/json`{alternative}.", field="Content-Type")
+
+
+async def require_json(request: Request, _: Owner) -> None:
+    """For the routes whose bodies FastAPI parses. The caller is authenticated first."""
+    _check_json(request)
+
+
 @asynccontextmanager
 async def receive_json(request: Request, app: Services, kind: Literal["dataset", "scan"]) -> AsyncIterator[Upload]:
-    if _media_type(request) != "application/json":
-        files = ", or files as multipart/form-data (curl -F file=@events.csv)" if kind == "dataset" else ""
-        raise ServiceError(415, f"Send JSON with `Content-Type: application/json`{files}.", field="Content-Type")
+    _check_json(request, ", or files as multipart/form-data (curl -F file=@events.csv)" if kind == "dataset" else "")
     with SpooledTemporaryFile(SMALL_BYTES) as body:
         async for chunk in request.stream():
             body.write(chunk)

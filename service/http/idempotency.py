@@ -8,11 +8,13 @@ import sqlalchemy as sa
 from fastapi import Depends, Header, Request
 
 from service.database import Database, now
-from service.database.rows import new_id
-from service.database.schema import idempotency_keys
+from service.database.rows import count, new_id
+from service.database.schema import datasets, idempotency_keys, runs, scans, schedules
 from service.errors import ServiceError
 from service.http.dependencies import App, Owner
 from service.keys.store import lock_owner
+
+_TABLES = {"ds": datasets, "scan": scans, "sched": schedules, "run": runs}
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,11 @@ class Once:
         if row.fingerprint != fingerprint:
             detail = "This Idempotency-Key was used with another body. Use a new key for a new request."
             raise ServiceError(422, detail, field="Idempotency-Key")
+        table = _TABLES[row.resource_id.partition("_")[0]]
+        if not count(connection, table, table.c.id == row.resource_id):  # a late retry must not bring it back
+            raise ServiceError(
+                410, "What this Idempotency-Key created has been deleted. Use a new key.", field="Idempotency-Key"
+            )
         return str(row.resource_id)
 
 

@@ -50,6 +50,8 @@ async def _respond(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         if error.status_code == 404:
             return render(problem(404, "There is no such route. /docs lists them."))
+        if isinstance(error.__cause__, RecursionError):
+            return render(problem(422, "The JSON is nested too deeply (max_json_depth). Flatten it."))
         if error.status_code == 405:
             allowed = _methods_for(request) or (error.headers or {}).get("Allow", "")
             return render(problem(405, f"This route does not take that method. Use {allowed}."), Allow=allowed)

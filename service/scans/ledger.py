@@ -45,7 +45,7 @@ class Claim:
 
     @property
     def turn(self) -> dict[str, object]:
-        return {"due_at": self.step.due_at, "quick": self.step.quick}
+        return {"due_at": self.step.due_at, "scan_seconds": self.step.scan_seconds}
 
 
 def _held(step: Row) -> Any:
@@ -63,11 +63,11 @@ class Ledger:
         with self.database.read() as connection:
             return count(connection, steps, steps.c.status == "pending")
 
-    def claim(self, *, only_quick: bool = False) -> Claim | None:
-        """Take the step whose turn it is. `only_quick` passes over all but untroubled steps of small scans."""
+    def claim(self, *, shorter_than: float | None = None) -> Claim | None:
+        """Take the step whose turn it is. `shorter_than` passes over longer scans, and steps that have failed."""
         waiting = sa.select(steps).where(steps.c.status == "pending")
-        if only_quick:
-            waiting = waiting.where(steps.c.quick, steps.c.failures == 0)
+        if shorter_than is not None:
+            waiting = waiting.where(steps.c.scan_seconds < shorter_than, steps.c.failures == 0)
         waiting = waiting.order_by(steps.c.due_at, steps.c.number).limit(1)
         with self.database.read() as connection:  # most hints find nothing, and need no lock to learn it
             if connection.execute(waiting).first() is None:

@@ -28,7 +28,7 @@ LONGEST_WAIT = 60
 router = APIRouter(prefix="/v1/scans", tags=["scans"])
 
 
-@router.post("", status_code=202, openapi_extra=SCAN_BODY, responses=problems(404, 413, 415, 429))
+@router.post("", status_code=202, openapi_extra=SCAN_BODY, responses=problems(404, 410, 413, 415, 429))
 async def create_scan(
     request: Request, response: Response, after: BackgroundTasks, app: App, owner: Owner, once: Idempotency
 ) -> ScanStatus:

@@ -17,7 +17,6 @@ from service.webhooks.outbox import announce_scan
 # Steps run in order of a due time: submission, plus this many times the scan's estimated cost.
 # So a small scan overtakes a huge one, and a huge one still gets its turn.
 PATIENCE = 10
-QUICK_SECONDS = 1.0
 
 
 def insert_scan(
@@ -59,17 +58,14 @@ def insert_scan(
             created_at=moment,
         )
     )
-    turn = {
-        "due_at": moment + timedelta(seconds=PATIENCE * admitted.seconds),
-        "quick": admitted.seconds < QUICK_SECONDS,
-    }
+    turn = {"due_at": moment + timedelta(seconds=PATIENCE * admitted.seconds), "scan_seconds": admitted.seconds}
     add_steps(connection, id, 0, turn, [(0, "prepare", range(0))])
 
 
 def add_steps(
     connection: sa.Connection, scan_id: str, round: int, turn: dict[str, object], new: list[tuple[int, str, range]]
 ) -> None:
-    """Each new step is its number, its kind and its blocks. `turn` has the scan's `due_at` and `quick`."""
+    """Each new step is its number, its kind and its blocks. `turn` has the scan's `due_at` and `scan_seconds`."""
     common = {"scan_id": scan_id, "round": round, "status": "pending", "attempt": 0, "failures": 0, **turn}
     rows = [
         {**common, "number": number, "kind": kind, "first_block": blocks.start, "end_block": blocks.stop}

@@ -78,7 +78,9 @@ class ScheduleBody(StrictModel):
     window_days: Whole = Field(90, ge=2, le=3660)
     """The complete days to scan, ending yesterday in the schedule's time zone."""
     max_lag_days: Whole = Field(1, ge=0, le=366)
-    """A feed whose data end more than this many days before the window does is stale, and fails the run."""
+    """A feed whose data stop more than this many days short of either end of the window fails the run."""
+    min_sites_share: Real = Field(0.9, ge=0, le=1)
+    """A feed with fewer sites than this share of the last good run's is truncated. One site may always go."""
     reading: ReadingOptions = ReadingOptions()
     options: ScanOptions = ScanOptions()
     callback_url: Text | None = None
@@ -103,6 +105,7 @@ class Schedule(Document):
     source: FeedSource
     window_days: int
     max_lag_days: int
+    min_sites_share: float
     reading: ReadingOptions
     options: ScanOptions
     callback_url: str | None
@@ -145,6 +148,9 @@ class Run(Document):
     window_end: date
     waiting_for: str | None
     scan_id: str | None
+    sites: int | None
+    warnings: tuple[str, ...] | None
+    """What was dropped from the feed, or filled in."""
     change: Change | None
     error: Problem | None
     created_at: datetime

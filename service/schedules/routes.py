@@ -4,12 +4,13 @@ import hashlib
 from typing import Annotated, Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Body, Response
+from fastapi import APIRouter, Body, Depends, Response
 from pydantic import ValidationError
 
 from service.database.rows import Page, fetch, page
 from service.database.schema import runs, schedules
 from service.errors import ServiceError, not_found, schema_error
+from service.http.bodies import require_json
 from service.http.dependencies import App, Owner, Paging
 from service.http.idempotency import Idempotency
 from service.http.problems import problems
@@ -20,7 +21,7 @@ from service.schedules.store import delete_schedule, insert_schedule, merge_patc
 router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
 
 
-@router.post("", status_code=201, responses=problems(413, 429))
+@router.post("", status_code=201, dependencies=[Depends(require_json)], responses=problems(410, 413, 415, 429))
 def create_schedule(body: ScheduleBody, response: Response, app: App, owner: Owner, once: Idempotency) -> Schedule:
     fingerprint = hashlib.sha256(body.model_dump_json(exclude_defaults=True).encode()).hexdigest()
     id = once.create(
@@ -31,9 +32,14 @@ def create_schedule(body: ScheduleBody, response: Response, app: App, owner: Own
 
 
 @router.get("")
-def list_schedules(app: App, owner: Owner, paging: Paging) -> Page[Schedule]:
+def list_schedules(app: App, owner: Owner, paging: Paging, paused: bool | None = None) -> Page[Schedule]:
+    chosen = (
+        []
+        if paused is None
+        else [schedules.c.next_run_at.is_(None) if paused else schedules.c.next_run_at.is_not(None)]
+    )
     with app.database.read() as connection:
-        return page(connection, schedules, owner, schedule_document, **paging)
+        return page(connection, schedules, owner, schedule_document, *chosen, **paging)
 
 
 @router.get("/{id}", responses=problems(404))
@@ -42,7 +48,7 @@ def get_schedule(id: str, app: App, owner: Owner) -> Schedule:
         return schedule_document(fetch(connection, schedules, owner, id))
 
 
-@router.patch("/{id}", responses=problems(404, 413))
+@router.patch("/{id}", dependencies=[Depends(require_json)], responses=problems(404, 413, 415))
 def edit_schedule(
     id: str, patch: Annotated[dict[str, Any], Body(examples=[{"paused": True}])], app: App, owner: Owner
 ) -> Schedule:
@@ -67,7 +73,7 @@ def erase_schedule(id: str, app: App, owner: Owner) -> None:
     app.database.scrub()
 
 
-@router.post("/{id}/run", status_code=202, responses=problems(404, 429))
+@router.post("/{id}/run", status_code=202, responses=problems(404, 410, 429))
 def run_schedule(id: str, response: Response, app: App, owner: Owner, once: Idempotency) -> Run:
     """Run now, even if paused."""
 

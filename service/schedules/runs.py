@@ -62,12 +62,12 @@ def fail_run(connection: sa.Connection, run: Row, error: Problem) -> None:
 
 
 def runs_to_settle(connection: sa.Connection) -> list[Row]:
-    """Those whose scan has ended. A run waits for earlier ones being scanned, as it is compared with them."""
+    """Those whose scan has ended. A run waits for earlier ones, as it is compared with them."""
     query = sa.select(runs, scans.c.status.label("scan_status"), scans.c.error.label("scan_error"))
-    query = query.outerjoin(scans, scans.c.id == runs.c.scan_id).where(runs.c.status == "running")
+    query = query.outerjoin(scans, scans.c.id == runs.c.scan_id).where(runs.c.status.in_(UNFINISHED))
     ready, waiting = [], set()
     for run in connection.execute(query.order_by(runs.c.id)):
-        if run.scan_status in UNFINISHED:
+        if run.status == "queued" or run.scan_status in UNFINISHED:
             waiting.add(run.schedule_id)
         elif run.schedule_id not in waiting:
             ready.append(run)
@@ -99,7 +99,7 @@ def _end(connection: sa.Connection, run: Row, **values: Any) -> None:
     if ended.status == "succeeded" and ended.definition["notify"] == "on_change" and not ended.change["changed"]:
         return
     data = run_document(ended).model_dump(
-        mode="json", include={"schedule_id", "status", "scan_id", "change", "window_start", "window_end"}
+        mode="json", include={"schedule_id", "status", "scan_id", "sites", "change", "window_start", "window_end"}
     )
     for cluster in data["change"]["clusters"] if data["change"] else ():
         for name in ("sites", "joined", "left"):

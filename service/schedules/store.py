@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cfss_engine.readers.bands import check_bands
+from cfss_engine.readers import check_reading
 from service.database import now
 from service.database.rows import Row, count, new_id
 from service.database.schema import runs, scans, schedules
@@ -26,7 +26,7 @@ def fill_url(url: str, start: date, end: date) -> str:
 
 def check_schedule(body: ScheduleBody, settings: Settings, moment: datetime) -> None:
     check_limits(body.options, settings)
-    check_bands(body.reading)
+    check_reading(body.reading)
     check_url(body.callback_url, settings.allowed_hosts, "callback_url")
     if isinstance(body.source, UrlSource):
         for field, url in (("source.url", body.source.url), ("source.sites_url", body.source.sites_url)):

@@ -229,6 +229,7 @@ def test_sequential_stops_at_a_round_that_is_not_significant_or_not_possible():
         ({"min_individuals": 25, "max_radius": 0.01}, "min_individuals", "max_radius=0.01"),
         ({"strata": ["sex"]}, "keep", "'sex'"),
         ({"strata": ["district"]}, "strata", "single site"),
+        ({"strata": ["country"]}, "strata", "adjusts for nothing"),
         ({"permutation": 9}, "permutation", "not an option"),
         ({"alpha": float("nan")}, "alpha", "finite"),
         ({"permutations": True}, "permutations", "not true or false"),
@@ -238,5 +239,5 @@ def test_sequential_stops_at_a_round_that_is_not_significant_or_not_possible():
 def test_options_that_cannot_work_are_refused(options, field, words):
     events, sites = small_world(0)
     with pytest.raises(InputError, match=words) as caught:
-        run(events.assign(district=events["site"]), sites, **options)
+        run(events.assign(district=events["site"], country="FR"), sites, **options)
     assert caught.value.field == field

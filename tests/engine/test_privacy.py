@@ -56,7 +56,7 @@ def test_a_scan_suppresses_the_warnings_of_a_dataset_that_did_not():
     events, sites = small_world(0, individuals=200)
     dataset = read(events.drop(events.index[events["time"] == 10][:3]), sites)
     assert dataset.warnings[0].startswith("Filled 3 individuals")
-    assert scan(dataset, suppress_below=11).warnings[0].startswith("Filled a few individuals")
+    assert scan(dataset, suppress_below=11).warnings[0].startswith("Filled some individuals")
 
 
 def test_a_cluster_of_lone_individuals_hides_its_size():
@@ -73,3 +73,20 @@ def test_too_few_individuals_or_too_fine_sites_are_refused():
         read(constant(p="aa", q="b"), SITES, suppress_below=11)
     with pytest.raises(InputError, match="sites are too fine"):
         scan(*small_world(0, sites=30, individuals=30), suppress_below=11)
+
+
+def test_a_count_of_nearly_everyone_is_hidden_too():
+    events, sites = small_world(0, individuals=200)
+    dataset = read(events.drop(events.index[events["time"] == 10][3:]), sites, suppress_below=11)
+    assert dataset.warnings[0].startswith("Filled some individuals")
+
+
+def test_a_curve_does_not_step_by_a_few_people():
+    people = [
+        (site, [(0, state)]) for site, dead in (("p", 20), ("q", 35)) for state in ["dead"] * dead + ["well"] * 20
+    ]
+    steady, stepping = (
+        scan(events_of(people + extra), SITES, suppress_below=11).clusters[0].profile
+        for extra in ([], [("p", [(0, "well"), (5, "dead")])])
+    )
+    assert (len(steady.shares_over_time.states), len(stepping.shares_over_time.states)) == (2, 0)

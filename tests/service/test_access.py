@@ -83,7 +83,8 @@ def test_an_idempotency_key_makes_one_resource_even_in_a_race(api, stack, mock):
     ):
         assert (changed.status_code, changed.json()["field"]) == (422, "Idempotency-Key")
     with stack.client() as other:
-        assert other.post("/v1/scans", json={"dataset": TINY}, headers=key).status_code == 202
+        assert other.delete(other.post("/v1/scans", json={"dataset": TINY}, headers=key).headers["location"]).is_success
+        assert other.post("/v1/scans", json={"dataset": TINY}, headers=key).status_code == 410
 
 
 def test_no_patient_can_be_found_after_a_fhir_upload(api, stack, mock):

@@ -36,6 +36,7 @@ def test_simulate_inspect_and_scan(tmp_path):
         (["scan", "missing.csv"], {}, "missing.csv: The file cannot be opened"),
         (["scan", *EXAMPLE, "--alpha", "2"], {}, "less than 1. [--alpha]"),
         (["scan", *EXAMPLE, "--membership", EXAMPLE[1]], {}, "This is an input"),
+        (["keys", "list"], {}, "There is no database in"),
         (["api"], {}, "Set CFSS_DATABASE_URL"),
         (["worker"], {"database_url": "sqlite:///new.db", "broker_url": "redis://127.0.0.1"}, "Run `cfss migrate`"),
         (["migrate"], {"database_url": "mysql://x"}, "must look like postgresql://"),

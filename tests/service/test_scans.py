@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
@@ -156,6 +157,15 @@ def test_deleting_erases(api, stack):
     assert [api.delete(scan).status_code for scan in (*scans, scans[0])] == [204, 204, 404]
     assert b"erase-me" not in stack.everything_stored()
     assert not any(b"erase-me" in path.read_bytes() for path in stack.folder.rglob("*") if path.is_file())
+
+
+def test_a_dataset_and_its_scan_can_be_deleted_at_once(api):
+    datasets = [api.post("/v1/datasets", json=TINY).headers["location"] for _ in range(10)]
+    pairs = [(dataset, api.submit(dataset.rpartition("/")[2], permutations=1)) for dataset in datasets]
+    with ThreadPoolExecutor(2) as pool:
+        for pair in pairs:
+            api.ended(pair[1])
+            assert [answer.status_code for answer in pool.map(api.delete, pair)] == [204, 204]
 
 
 def test_logs_carry_ids_and_metrics_count(api, stack):

@@ -42,6 +42,7 @@ def test_listed_hosts_are_allowed(url):
         "https://feeds.example:99999/",
         "http://127.0.0.1/",
         "http://xn--/",
+        "http://a..agency.example/",
         "",
     ],
 )

@@ -37,7 +37,8 @@ class MockServer:
                 with suppress(OSError):
                     self.send_response(status)
                     for name, value in {"Content-Length": len(body), **(extra[0] if extra else {})}.items():
-                        self.send_header(name, str(value))
+                        if value is not None:
+                            self.send_header(name, str(value))
                     self.end_headers()
                     self.wfile.write(body)
 

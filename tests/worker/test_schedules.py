@@ -1,18 +1,24 @@
 import io
 import json
+import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
 
+import httpx
 import pandas as pd
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
 from cfss_engine.simulated_export import SOUTH_EAST, geodair_export
 from service.datasets.models import EXAMPLE as TINY
+from service.settings import Settings
 from tests.support.mocks import GEODAIR_KEY, OPENAQ_KEY, MockServer, in_turn
 from tests.support.servers import free_port, until
 from tests.support.stack import Stack
+from worker.requests import http_client
 
 DAYS, NEVER = 30, "0 0 29 2 *"
 BRITTANY = -2.9, 48.1
@@ -98,6 +104,8 @@ def half_the_stations():
         (lambda: (200, b"\n<!DOCTYPE html><h1>Maintenance</h1>"), "HTML"),
         (lambda: (200, b"a,b\n1,2\n"), "No header"),
         (lambda: (200, export(days=DAYS - 3)[0]), "stale or truncated: its data end 3 days before"),
+        (lambda: (200, export(days=DAYS - 4, start=START + timedelta(4))[0]), "begin 4 days after"),
+        (lambda: (200, export()[0][:-2], {"Content-Length": None}), "truncated or garbled"),
         (lambda: (200, export(start=date(2020, 1, 1))[0]), "stale"),
         (lambda: (200, export()[0][:-60]), "truncated"),
         (lambda: (200, export()[0][:9000], {"Content-Length": 10**6}), "truncated"),
@@ -153,6 +161,31 @@ def test_the_policy_holds_at_creation_on_editing_and_at_each_redirect(api, mock)
         assert unlisted.seen == []
 
 
+def test_a_run_that_is_overtaken_is_still_compared_in_order(api, mock):
+    feed = mock.serve(in_turn((503, b"", {"Retry-After": 3}), (200, export()[0])))
+    schedule = create(api, feed)
+    first = api.post(f"{schedule}/run").headers["location"]
+    until(lambda: api.get(first).json()["waiting_for"])
+    change = run_now(api, schedule)["change"]
+    assert (change["previous_run_id"], change["changed"]) == (ended(api, first)["id"], False)
+
+
+def test_a_peer_that_trickles_its_answer_is_cut_off():
+    def trickle():
+        with suppress(OSError), listener.accept()[0] as connection:
+            connection.sendall(b"HTTP/1.1 200 OK\r\nX-Slow: ")
+            for _ in range(400):
+                connection.sendall(b"z")
+                time.sleep(0.05)
+            connection.sendall(b"\r\nContent-Length: 0\r\n\r\n")
+
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor(1) as pool:
+        answering = pool.submit(trickle)
+        with pytest.raises(httpx.ReadTimeout), http_client(Settings(request_timeout_seconds=0.5)) as client:
+            answering = client.get(f"http://127.0.0.1:{listener.getsockname()[1]}")
+        assert not isinstance(answering, httpx.Response)
+
+
 def test_editing(api, mock):
     schedule = create(api, mock.serve())
     edited = api.patch(
@@ -166,6 +199,10 @@ def test_editing(api, mock):
         ]
         == "pm10"
     )
+    assert [len(api.get(f"/v1/schedules?paused={paused}").json()["items"]) for paused in (True, False)] == [1, 0]
+    assert api.patch(schedule, data={"paused": "false"}).status_code == 415
+    for reading in ({"encoding": "none"}, {"bbox": [9, 9, 1, 1]}, {"columns": {"colour": "a"}}):
+        assert api.patch(schedule, json={"reading": reading}).status_code == 422
     faults = {
         "cron": "0 0 30 2 *",
         "timezone": "Mars",

@@ -1,7 +1,6 @@
 """GET with the outbound policy at every hop, a size cap and a deadline."""
 
 import csv
-import time
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -46,18 +45,17 @@ class FeedClient:
         return response.status_code, body
 
     def _follow(self, url: str) -> tuple[httpx.Response, bytes]:
-        deadline = time.monotonic() + DEADLINE_TIMEOUTS * self.settings.request_timeout_seconds
-        with http_client(self.settings) as client:
+        with http_client(self.settings, DEADLINE_TIMEOUTS) as client:
             for hop in range(MOST_REDIRECTS + 1):
                 if reason := refusal(url, self.settings.allowed_hosts, self.base_url):
                     raise FeedError(f"The feed's {'redirect' if hop else 'URL'} was refused. {reason}")
                 with client.stream("GET", url, headers={} if hop else self.key) as response:
                     if response.next_request is None:
-                        return response, self._body(response, deadline) if response.status_code == 200 else b""
+                        return response, self._body(response) if response.status_code == 200 else b""
                     url = str(response.next_request.url)
         raise FeedError(f"The feed redirected more than {MOST_REDIRECTS} times.")
 
-    def _body(self, response: httpx.Response, deadline: float) -> bytes:
+    def _body(self, response: httpx.Response) -> bytes:
         body, limit = bytearray(), self.settings.max_upload_bytes
         if "," in response.headers.get("content-encoding", ""):
             raise FeedError("The feed's answer is compressed more than once.")
@@ -65,8 +63,10 @@ class FeedClient:
             body += chunk
             if len(body) > limit:
                 raise FeedError(f"The feed's answer is over {limit:,} bytes (max_upload_bytes).")
-            if time.monotonic() > deadline:
-                raise httpx.ReadTimeout("deadline")
+        # With neither a length nor chunks, a dropped connection looks like the end of the file.
+        unframed = not {"content-length", "transfer-encoding"} & response.headers.keys()
+        if unframed and b"\n" in body and _is_delimited_text(body) and not body.endswith(b"\n"):
+            raise httpx.ReadError("the last line has no end")
         return bytes(body)
 
     def _check(self, response: httpx.Response, body: bytes, accept: Collection[int]) -> None:
@@ -97,20 +97,17 @@ class FeedClient:
             raise FeedError("The feed's answer repeats this service's key, so it was discarded.")
 
 
+def _is_delimited_text(data: bytes | bytearray) -> bool:
+    """The other formats show by themselves when they are cut short."""
+    return b"\0" not in data[:1000] and not data[:100].lstrip().startswith((b"\x1f\x8b", b"PK", b"PAR1", b"[", b"{"))
+
+
 def check_last_line(data: bytes) -> None:
     """The readers take a short row for one whose last cells are empty. At a download's end it means a cut."""
     lines = data[-20_000:].split(b"\n")
-    if (
-        len(lines) < 3
-        or not lines[-1].strip()
-        or b"\0" in data[-20_000:]
-        or data[:2] in (b"\x1f\x8b", b"PK")
-        or data[:4] == b"PAR1"
-    ):
+    if len(lines) < 3 or not lines[-1].strip() or not _is_delimited_text(data):
         return
     previous, last = (line.decode("latin-1").replace("\r", "") for line in lines[-2:])
-    if last.rstrip().endswith(("}", "]")):
-        return
     delimiter = max(",;\t|", key=previous.count)
     widths = [len(next(csv.reader([line], delimiter=delimiter), [])) for line in (previous, last)]
     if widths[1] < widths[0]:

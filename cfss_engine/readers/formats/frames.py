@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
+from zoneinfo import available_timezones
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ def frame_table(frame: pd.DataFrame, name: str, recogniser: Recogniser) -> Table
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     _, match = recogniser.find_header([[str(header) for header in frame.columns]], name)
+    _adopt_zone([getattr(frame.dtypes.iloc[position], "tz", None) for position in match.keys], recogniser)
     columns = [as_column(frame.iloc[:, position]) for position in match.keys]
     return recogniser.table(match, columns, np.arange(1, len(frame) + 1), name)
 
@@ -37,10 +39,18 @@ def parquet_table(source: Source, recogniser: Recogniser) -> Table:
         _, match = recogniser.find_header([file.schema_arrow.names], source.name)
         names = [file.schema_arrow.names[position] for position in match.keys]
         cells = file.read(names)
+        _adopt_zone([getattr(kind, "tz", None) for kind in cells.schema.types], recogniser)
         columns = [_plain(cells[name]) for name in names]
     except (pa.ArrowException, OSError, KeyError, UnicodeError):
         raise InputError("The Parquet file is damaged or cut short. Export it again.", file=source.name) from None
     return recogniser.table(match, columns, np.arange(1, len(cells) + 1), source.name)
+
+
+def _adopt_zone(zones: list[Any], recogniser: Recogniser) -> None:
+    """Days begin in a column's own time zone, unless the user names another."""
+    for zone in filter(None, zones):
+        if str(zone) in available_timezones():
+            recogniser.context.default(timezone=str(zone))
 
 
 def as_column(values: "pd.Series[Any] | Sequence[Any]") -> Any:

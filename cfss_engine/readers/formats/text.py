@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from cfss_engine.errors import InputError, quote
+from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.sources import Source
 
@@ -66,12 +66,6 @@ def _encoding(head: bytes, chosen: str | None) -> str:
         if head.startswith(mark):
             return encoding
     if chosen:
-        try:
-            "".encode(chosen)
-            io.TextIOWrapper(io.BytesIO(), chosen)
-        except (LookupError, ValueError):
-            reason = f"{quote(chosen)} is not an encoding. Use a name such as cp1250."
-            raise InputError(reason, field="encoding") from None
         return chosen
     if head[1::2].count(0) > len(head) // 4:
         return "utf-16-le"

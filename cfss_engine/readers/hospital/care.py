@@ -107,7 +107,7 @@ def _since_index(encounters: Encounters, patients: Patients, context: Context) -
     options = context.options
     span = whole_steps(encounters.start.min(), encounters.latest, "day")
     start, end = period_bounds(*span, context, calendar=True)
-    context.observed_until = np.inf  # the period is not on the calendar
+    context.observed = 0, np.inf  # the period is not on the calendar
     index = encounters.states.among({options.origin}) & (encounters.start >= start) & (encounters.start < end)
     if not index.any():
         known = quote_some(encounters.states.present().names, 10)
@@ -177,4 +177,5 @@ def _age_groups(birth: Floats, zero: Floats) -> Labels:
 
 def _sexes(patients: Table) -> Labels:
     sexes = patients.labels("sex")
-    return sexes.mapped([{"f": "female", "m": "male"}.get(name[0].casefold()) for name in sexes.names])
+    spelled_out = {"f": "female", "m": "male"}
+    return sexes.mapped([spelled_out.get(name.casefold(), name.casefold()) for name in sexes.names])

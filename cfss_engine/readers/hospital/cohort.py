@@ -1,6 +1,7 @@
 """Patients and their encounters as arrays, with the faulty records mended or set aside and counted."""
 
 import re
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -25,6 +26,7 @@ _USUAL_CLASSES = {
 NEVER_HAPPENED = ("entered-in-error", "cancelled", "planned")
 # With no status to go by, a stay that has no end and began this close to the last record is still going on.
 RECENT = 30 * DAY
+CENTURY = 36525 * DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +91,8 @@ def read_patients(table: Table, context: Context) -> Patients:
         table = table.with_column("death", pc.if_else(undated, "", deaths), table.headers["death"])
     context.note("dropped", undated, "patient", "died on an unknown date")
     birth, death = moments(table, ["birth", "death"], context)
+    # A spreadsheet's 3/15/55 is not in 2055.
+    birth = np.where(birth > time.time(), birth - CENTURY, birth)
     return Patients(table, birth, death, ~undated)
 
 

@@ -14,6 +14,10 @@ _PATIENT = "patient patientid person personid subject"
 
 def build(tables: Mapping[str, Table], context: Context) -> Histories:
     patients, encounters = needed(tables, patients="a table of patients", encounters="a table of encounters")
+    if "death" not in patients:
+        context.caution("No date of death was found, so everyone is taken to be alive. Map one with columns=death=….")
+    if "end" not in encounters:
+        context.caution("No end of encounters was found. Map one with columns=end=….")
     return care_histories(patients, encounters, None, tables.get("sites"), context)
 
 
@@ -25,17 +29,20 @@ ENCOUNTERS = Layout(
             "encounters",
             {
                 "patient": _PATIENT,
-                "start": "start startdate admission admissiondate",
+                "start": "start startdate startdatetime starttime (admission|admit)(date|time|datetime)?",
                 "class": "encounterclass class encountertype",
             },
-            {"end": "stop end enddate discharge dischargedate", "status": "status"},
+            {
+                "end": "stop end enddate enddatetime (end|stop)time stopdate discharge(date|time|datetime)?",
+                "status": "status",
+            },
         ),
         Form(
             "encounters",
             "patients",
             {"patient": f"id {_PATIENT}", "birth": "birthdate birth dateofbirth dob"},
             {
-                "death": "deathdate death dateofdeath",
+                "death": "deathdate death dateofdeath dod (death|deceased)(date)?(time)?",
                 "sex": "gender sex",
                 "postcode": "zip zipcode postcode postalcode",
                 "lon": POSITION["lon"],

@@ -56,6 +56,8 @@ def _by_postcode(postcodes: Labels, sites: list[str]) -> Labels:
         return code.replace(" ", "").upper()
 
     site_of = {key(site): site for site in sites}
+    # A spreadsheet drops the zero of 02134.
+    site_of = {key(site).lstrip("0"): site for site in sites if len(site) == 5} | site_of
     # ZIP+4 falls back on its first five digits.
     return postcodes.mapped(
         [site_of.get(key(code), site_of.get(re.sub(r"^(\d{5})-?\d{4}$", r"\1", key(code)))) for code in postcodes.names]

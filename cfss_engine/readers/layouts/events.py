@@ -61,7 +61,7 @@ EVENTS = Layout(
             "events",
             "events",
             {"site": SITE, "time": "time date datetime timestamp temps day jour t", "state": STATE},
-            {"id": INDIVIDUAL, "clock": "date heure", **POSITION},
+            {"id": INDIVIDUAL, "clock": "date heure hour", **POSITION},
             keeps_others=True,
         ),
     ),

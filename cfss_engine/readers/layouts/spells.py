@@ -10,16 +10,16 @@ from cfss_engine.arrays import Floats, Ints, run_ends, run_starts
 from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.followup import complete, ending_at
-from cfss_engine.readers.forms import INDIVIDUAL, POSITION, SITE, STATE, Form
+from cfss_engine.readers.forms import CLOCKS, INDIVIDUAL, POSITION, SITE, STATE, Form
 from cfss_engine.readers.histories import UNKNOWN, Histories, Layout, Track
 from cfss_engine.readers.people import identify, state_columns, states
 from cfss_engine.readers.table import Labels, Table
-from cfss_engine.readers.times import Times, period_bounds, times
+from cfss_engine.readers.times import Times, joined_with_clock, period_bounds, times
 from cfss_engine.summary import Period
 
 
 def build(tables: Mapping[str, Table], context: Context) -> Histories:
-    table = tables["spells"]
+    table = joined_with_clock(joined_with_clock(tables["spells"], "start", "start_clock"), "end", "end_clock")
     people, moments = identify(table), times(table, ["start", "end"], context)
     begins, ends = moments.columns
     table.require("start", np.isnan(begins))
@@ -108,7 +108,7 @@ SPELLS = Layout(
                 "end": "end stop enddate endtime to fin datedefin datefin",
                 "state": STATE,
             },
-            {"id": INDIVIDUAL, **POSITION},
+            {"id": INDIVIDUAL, **CLOCKS, **POSITION},
             keeps_others=True,
         ),
     ),

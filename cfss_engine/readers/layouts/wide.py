@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from cfss_engine.arrays import Floats
-from cfss_engine.errors import InputError, quote
+from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.readers.bands import bands_for
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY, parse_dates
@@ -20,13 +20,12 @@ from cfss_engine.readers.numbers import numbers
 from cfss_engine.readers.people import identify, states
 from cfss_engine.readers.recognition import TIME_HEADER
 from cfss_engine.readers.series import Series, banded
-from cfss_engine.readers.steps import whole_steps
+from cfss_engine.readers.steps import SECONDS, whole_steps
 from cfss_engine.readers.table import Table, tidy
 from cfss_engine.readers.times import Times, period_bounds, times
 from cfss_engine.summary import Period
 
-MOST_CODES = 12
-_NUMBERED = re.compile(r"([^\W\d]*[ _.]?)(-?\d+(?:[.,]\d+)?)")
+_NUMBERED = re.compile(r"([^\W\d]+[ _.-]?|)(-?\d+(?:[.,]\d+)?)")
 
 
 def build(tables: Mapping[str, Table], context: Context) -> Histories:
@@ -50,9 +49,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     except InputError as error:
         raise cells.placed(error) from None
 
-    if context.options.layout is None and _look_measured(labels.names):
-        reason = "The cells look like measurements. Set bands; or, if they are codes of states, set layout=wide."
-        raise table.error(reason, field="bands")
+    _warn_of_unread_times(table, keys, labels.names, context)
     last = _end_of_last_step(time, moments.calendar)
     bounds = period_bounds(time[0], last, context, calendar=moments.calendar)
     order = np.argsort(individual, kind="stable")
@@ -64,11 +61,6 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
 
     track = complete(track, bounds, moments.unit, context, blame, carried=("gap", "early"))
     return Histories(people, Period.between(*bounds, calendar=moments.calendar), [track], used_columns=frozenset(keys))
-
-
-def _look_measured(names: list[str]) -> bool:
-    numeric = all(re.fullmatch(r"-?\d*[.,]?\d+", name) for name in names)
-    return numeric and (len(names) > MOST_CODES or not all(name.lstrip("-").isdecimal() for name in names))
 
 
 class _Melted:
@@ -94,8 +86,7 @@ class _Melted:
 def _time_columns(table: Table, context: Context) -> tuple[list[str], Times]:
     """Headers that are dates, or else numbers behind one prefix (t1, t2, …), in time order."""
     keys = [key for key in table.others if TIME_HEADER.fullmatch(table.headers[key][:60])]
-    # R puts an X before a header that starts with a digit.
-    texts = {key: re.sub(r"^X(?=\d)", "", table.headers[key]) for key in keys}
+    texts = {key: _without_r_prefix(table.headers[key]) for key in keys}
     dated = ~np.isnan(parse_dates(pa.array(list(texts.values()), pa.string()), context.options.day_first).wall)
     if dated.sum() >= 2:
         texts = {key: text for (key, text), fits in zip(texts.items(), dated, strict=True) if fits or text[0].isdigit()}
@@ -121,10 +112,27 @@ def _time_columns(table: Table, context: Context) -> tuple[list[str], Times]:
     return [keys[position] for position in order], Times([time], moments.calendar)
 
 
+def _without_r_prefix(header: str) -> str:
+    """R writes the header 2024-01 as X2024.01."""
+    return header[1:].replace(".", "-") if re.match(r"X\d{4}\.\d\d", header) else re.sub(r"^X(?=\d)", "", header)
+
+
+def _warn_of_unread_times(table: Table, keys: list[str], states: list[str], context: Context) -> None:
+    others = [key for key in table.others if key not in keys]
+    alike = [key for key in others if (held := set(table.distinct(key)[1].to_pylist()) - {""}) and held <= set(states)]
+    if alike:
+        headers = quote_some([table.headers[key] for key in alike])
+        context.caution(f"Columns that hold states were not read as times ({headers}). Head all times in one way.")
+
+
 def _end_of_last_step(time: Floats, calendar: bool) -> float:
     step = float(np.diff(time).min())
-    if calendar and 28 * DAY <= step <= 31 * DAY and np.ptp(np.diff(time)) > 0:
-        return whole_steps(time[0], time[-1], "month")[1]
+    if (
+        calendar
+        and step >= 28 * DAY
+        and np.all(time.astype("datetime64[s]") == time.astype("datetime64[s]").astype("datetime64[M]"))
+    ):
+        return whole_steps(time[0], time[-1], "month", every=round(step / SECONDS["month"]))[1]
     return float(time[-1]) + step
 
 

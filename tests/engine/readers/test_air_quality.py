@@ -90,7 +90,7 @@ def test_pollutants_in_columns_of_their_own_beside_a_column_called_state():
     assert paths(read(content, bands="atmo-o3", pollutant="o3"))["02"] == "good@0 average@1"
     assert read(content, bands="atmo-pm10;atmo-o3", variables="pm10,o3").summary.variables == ("PM10", "O3")
     assert refusal(content, bands="atmo-pm10").field == "columns"
-    assert "Nobody changes state" in read(content).warnings[0]
+    assert "Nobody changes state" in read(content).warnings[1]
 
 
 def geodair(*rows, statistic="Moy. journalière"):
@@ -175,3 +175,26 @@ def test_real_geodair_exports():
     ):
         with pytest.raises(cfss_engine.InputError, match=words):
             cfss_engine.read(shared(f"samples/geodair_{name}.csv"))
+
+
+@pytest.mark.parametrize("first_hour", [0, 1])
+def test_whole_hours_in_their_own_column(first_hour):
+    cells = [(site, day, hour) for site in ("01", "02") for day in (1, 2) for hour in range(24)]
+    rows = [f"{s},2024-01-0{d},{h + first_hour},{200 if (s, d, h) == ('01', 1, 23) else 5}" for s, d, h in cells]
+    assert paths(read("site,date,hour,o3\n" + "\n".join(rows), bands="atmo-o3"))["01"] == "bad@0 good@1"
+
+
+@pytest.mark.parametrize(
+    ("dates", "change", "duration"),
+    [("2021-01-01 2022-01-01 2023-01-01", 730, 1095), ("2024-01-01 2024-01-15 2024-01-29", 28, 42)],
+)
+def test_readings_on_a_coarser_beat(dates, change, duration):
+    rows = [f"01,{date},{value}\n02,{date},1\n" for date, value in zip(dates.split(), (1, 1, 30), strict=True)]
+    dataset = read("site,date,value\n" + "".join(rows), bands="atmo-pm10")
+    assert (paths(dataset)["01"], dataset.duration) == (f"good@0 average@{change}", duration)
+
+
+def test_measurements_never_become_states_unnoticed():
+    content = "site,date,pm10,status\n01,2024-01-01,5.5,new\n01,2024-01-02,7.5,final\n02,2024-01-01,9,final\n"
+    assert [refusal(content, **{option: "pm10"}).field for option in ("variables", "pollutant")] == ["bands"] * 2
+    assert "To scan 'pm10' instead, set bands" in read(content).warnings[0]

@@ -174,7 +174,7 @@ def test_dataframes_with_their_own_types():
     frame = FRAME.assign(
         time=pd.Timestamp("2024-03-01", tz="Europe/Paris") + pd.to_timedelta(FRAME["time"], "D"), id=FRAME["id"] * 1.0
     )
-    dataset = cfss_engine.read(frame.set_index("site"), file(SITES), timezone="Europe/Paris")
+    dataset = cfss_engine.read(frame.set_index("site"), file(SITES), start="2024-03-01")
     assert paths(dataset) == EXPECTED
     assert (dataset.summary.period.start, dataset.summary.period.end) == ("2024-03-01", "2024-03-09")
 

@@ -214,3 +214,12 @@ def test_the_real_samples():
         cfss_engine.scan([shared(f"samples/fhir_{name}.ndjson") for name in ("Patient", "Encounter")])
     with pytest.raises(InputError, match="no locations"):
         cfss_engine.read(sorted(shared("samples").glob("omop_*")))
+
+
+def test_tables_that_have_been_through_a_spreadsheet():
+    patients = "id,birthdate,death_datetime,sex,zip\n1,3/15/55,1/20/24,1,2134\n2,4/16/80,,2,2135\n"
+    encounters = "patient,site,start,end_time,class,status\n1,ward,1/13/24,1/14/24,inpatient,finished\n"
+    files = zipped({"p.csv": patients, "e.csv": encounters})
+    dataset = read(files, "site,lon,lat\n02134,-71,42\n02135,-71,43\n", **JANUARY)
+    assert paths(dataset) == {"02134": "home@0 inpatient@12 home@14 dead@19", "02135": "home@0"}
+    assert [dataset.factors[name].tolist() for name in ("age_group", "sex")] == [[3, 1], [0, 1]]

@@ -174,3 +174,40 @@ def test_what_may_be_a_slip_is_pointed_out():
     assert "Excel's dates" in read(serial).warnings[0]
     assert read(serial, start="2024-01-10").summary.period.end == "2024-01-14"
     assert "read as events, the table needs time and state" in str(refusal("site,id,month,stage\n01,1,0,a\n"))
+
+
+@pytest.mark.parametrize(
+    ("headers", "expected", "duration"),
+    [
+        ("week-1,week-2,week-3", "a@0 b@2", 3),
+        ("202311,202312,202401", "a@0 b@61", 92),
+        ("X2023.11,X2023.12,X2024.01", "a@0 b@61", 92),
+        ("2022-01-01,2023-01-01,2024-01-01", "a@0 b@730", 1096),
+        ("Jan 29,Jan 30,Jan 31", "a@0 b@2", 3),
+    ],
+)
+def test_wide_headers_keep_their_order_and_spacing(headers, expected, duration):
+    dataset = read(f"site,{headers}\n01,a,a,b\n02,b,b,b\n")
+    assert (paths(dataset)["01"], dataset.duration) == (expected, duration)
+
+
+def test_a_wide_column_that_is_left_out_is_named_and_a_minus_sign_can_be_a_state():
+    dataset = read("site,baseline,M1,M2\n01,+,+,-\n02,-,-,-\n")
+    assert paths(dataset) == {"01": "+@0 -@1", "02": "-@0"}
+    assert "not read as times ('baseline')" in dataset.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "site,date,time,state\n01,2024-01-01,1800,a\n01,2024-01-02,0600,b\n02,2024-01-01,1800,b\n02,2024-01-02,1800,b\n",
+        "site,date,hour,state\n01,2024-01-01 "
+        "00:00:00,18,a\n01,2024-01-02,6,b\n02,2024-01-01,18,b\n02,2024-01-02,18,b\n",
+        "site,start_date,start_time,end_date,end_time,state\n01,2024-01-01,18:00,2024-01-02,06:00,a\n"
+        "01,2024-01-02,06:00,2024-01-02,18:00,b\n02,2024-01-01,18:00,2024-01-02,18:00,b\n",
+    ],
+    ids=["0600", "hour", "spells"],
+)
+def test_a_time_of_day_in_its_own_column(content):
+    dataset = read(content)
+    assert (paths(dataset)["01"], dataset.duration) == ("a@0 b@0.5", 1)
