@@ -4,10 +4,23 @@ from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
+from pydantic import ConfigDict
+
 from cfss_engine.documents import Document
 from cfss_engine.errors import InputError, TooLargeError, printable
 
 MOST_FAULTS = 10
+_EXAMPLE: dict[str, Any] = {
+    "type": "about:blank",
+    "title": "Unprocessable Entity",
+    "status": 422,
+    "detail": "events.csv, row 7, column 'site': '03' is not in the sites table. Add it there, or correct it here.",
+    "field": None,
+    "file": "events.csv",
+    "row": 7,
+    "column": "site",
+    "errors": [],
+}
 
 
 class Fault(Document):
@@ -16,6 +29,8 @@ class Fault(Document):
 
 
 class Problem(Document):
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
+
     type: str = "about:blank"
     title: str
     status: int

@@ -1,5 +1,6 @@
 """Serving the application on a socket that is already open."""
 
+import signal
 import socket
 import sys
 
@@ -27,6 +28,9 @@ def serve(listener: socket.socket, settings: Settings) -> None:
     )
     server = uvicorn.Server(config)
     app.state.services.stopping = lambda: server.should_exit
+    # Uvicorn raises the signal again after draining, which would make a clean stop look like a kill.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, server.handle_exit)
     server.run([listener])
 
 

@@ -97,6 +97,12 @@ def crash_postgres(stack):
     stack.postgres.start()
 
 
+def terminate_the_api(stack):
+    stack.processes["api"].terminate()
+    assert stack.processes["api"].wait() == 0
+    stack.start("api")
+
+
 def repeat_messages(stack):
     Broker(stack.settings["broker_url"]).hint(50)
 
@@ -121,7 +127,13 @@ def terminate_a_worker(stack):
         kill_a_worker,
         *(
             pytest.param(fault, marks=slow)
-            for fault in (kill_the_api, kill_the_sweepers_and_every_child, restart_redis, freeze_redis)
+            for fault in (
+                kill_the_api,
+                terminate_the_api,
+                kill_the_sweepers_and_every_child,
+                restart_redis,
+                freeze_redis,
+            )
         ),
     ],
 )

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
+import cfss_engine
 from cfss_engine.simulated_export import SOUTH_EAST, geodair_export
 from service.datasets.models import EXAMPLE as TINY
 from service.settings import Settings
@@ -286,13 +287,19 @@ def test_openaq(api, mock):
     mock.seen.clear()
     schedule = create(api, {"kind": "openaq", "bbox": [-5, 41, 10, 52]})
     result = api.result(f"/v1/scans/{run_now(api, schedule)['scan_id']}")
-    planted = [str(id) for id, own in enumerate(stations) if own["code site"].iloc[0] in export()[1]]
     assert (
         result["data"]["sites"],
         result["data"]["period"]["duration"],
         "Dropped" not in str(result["warnings"]),
     ) == (len(stations), DAYS, True)
-    assert set(planted) <= set(result["clusters"][0]["sites"])
+    table = pd.concat(own.assign(site=id) for id, own in enumerate(stations))
+    table = table[["site", "Date de début", "valeur", "Longitude", "Latitude"]].rename(
+        columns={"Date de début": "date"}
+    )
+    direct = cfss_engine.scan(
+        table, bands="atmo-pm10", start=START, end=START + timedelta(DAYS - 1), **result["options"]
+    )
+    assert result["clusters"] == direct.model_dump(mode="json")["clusters"]
     asked = [request for request in mock.seen if request.path.startswith("/openaq")]
     assert (len(asked), {request.headers["x-api-key"] for request in asked}) == (2 + len(stations) + 1, {OPENAQ_KEY})
     assert (asked[0].query["bbox"], "date_from" in asked[-1].query) == ("-5.0000,41.0000,10.0000,52.0000", True)
