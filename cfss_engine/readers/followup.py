@@ -82,11 +82,11 @@ def complete(
         else:
             state[holes] = state[np.where(previous >= 0, previous, following)]
         active &= ~dropped[individual]
-    elapsed = time[active]
-    elapsed -= start
-    elapsed /= unit
-    np.copyto(elapsed, 0.0, where=elapsed <= 0)
-    return Track(track.name, individual[active], elapsed, Labels(state[active], names), track.scale)
+    individual, elapsed, state = individual[active], time[active], state[active]
+    if (start, unit) != (0, 1):
+        elapsed = (elapsed - start) / unit
+    elapsed[run_starts(individual)] = 0
+    return Track(track.name, individual, elapsed, Labels(state, names), track.scale)
 
 
 def ending_at(track: Track, rows: Ints, times: Floats) -> Track:

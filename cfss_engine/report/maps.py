@@ -15,7 +15,7 @@ from cfss_engine import geodesy
 from cfss_engine.arrays import Floats
 from cfss_engine.outlines import outline, shown_clusters
 from cfss_engine.report.colours import cluster_colour
-from cfss_engine.report.svg import FAINT, INK, inline, new_axes
+from cfss_engine.report.svg import FAINT, INK, LONGEST_LABEL, inline, new_axes
 from cfss_engine.results import ScanResult
 
 # Beyond this many, sites are drawn as a picture and have no name on hover.
@@ -115,10 +115,13 @@ class Map:
                 markers.set_urls([f"#{site}" for site in chosen])
             else:
                 markers.set_rasterized(True)
-        if len(sites) <= MOST_LABELS and pdist(self.points / (0.36, 0.05), "chebyshev").min() > (high - low)[0]:
+        tooltips = [f"{site.name} ({site.site})" if site.name else site.site for site in sites]
+        # A label's size, as a share of the map's width. Labels are drawn only if none would touch another.
+        label = 0.018 * min(max(map(len, tooltips)), LONGEST_LABEL), 0.05
+        if len(sites) <= MOST_LABELS and pdist(self.points / label, "chebyshev").min() > (high - low)[0]:
             for site in np.flatnonzero(visible):
                 axes.annotate(f"#{site}", tuple(self.points[site]), (0, 5), textcoords="offset points", ha="center")
-        return [f"{site.name} ({site.site})" if site.name else site.site for site in sites]
+        return tooltips
 
 
 def _frame(points: Floats, margin: float) -> tuple[Floats, Floats]:

@@ -69,7 +69,11 @@ def _variable(result: ScanResult, variable: VariableStates) -> dict[str, Any]:
     }
     return {
         "name": variable.name,
-        "colours": {state: colour for state, colour in colours.items() if state in drawn},
+        "colours": {
+            state: colour
+            for state, colour in colours.items()
+            if state in drawn and (state != usual or any(samples.values()))
+        },
         "some_hidden": len(drawn) < len(colours),
         "usual": usual,
         "shares": {
