@@ -2,11 +2,12 @@
 
 import sys
 
-from benchmarks import reading, resilience, speed
+from benchmarks import reading, resilience, scaling, speed
 
 ALL = (
     speed.paper,
-    speed.national,
+    scaling.national,
+    scaling.processes,
     speed.growth,
     speed.sweep,
     speed.options,

@@ -1,18 +1,13 @@
 """The engine's and the service's speed and memory."""
 
-import threading
-import time
-from contextlib import suppress
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 
 from benchmarks.baseline import numpy_scan
-from benchmarks.measuring import Rows, alone, country, peak_gb, scratch, service, timed, write_csv
+from benchmarks.measuring import Rows, alone, country, scratch, service, timed
 from benchmarks.study.designs import two_variables
 from cfss_engine import ScanOptions, read, scan
 from cfss_engine.blocks import BLOCK
@@ -23,7 +18,6 @@ from cfss_engine.kernels.warmup import warm_up
 from cfss_engine.permutations import aligned_zeros
 from cfss_engine.windows import Windows
 from tests.support.data import EXAMPLE
-from tests.support.stack import Stack, family
 
 
 def paper() -> Rows:
@@ -39,69 +33,6 @@ def paper() -> Rows:
         "940 × 94, POST /v1/scans to the result",
         f"{served:.3f} s, {baseline / served:.0f} times the baseline's speed",
     )
-
-
-def _through_service(files: tuple[Path, Path], processes: int, repeats: int) -> dict[str, float]:
-    """The run with the median time."""
-    with service(processes) as stack, stack.client() as api, _Gauge(stack) as gauge:
-        began = time.perf_counter()
-        dataset = api.dataset(files[0], sites=files[1])
-        upload, runs = time.perf_counter() - began, []
-        for _ in range(repeats):
-            began = time.perf_counter()
-            path = api.submit(dataset)
-            assert api.result(path)["clusters"][0]["significant"]
-            total = time.perf_counter() - began
-            shards = stack.log(scan_id=path.rpartition("/")[2], step="permute", message="A step finished.")
-            ends = np.array([datetime.fromisoformat(shard["time"]).timestamp() for shard in shards])
-            runs.append((total, ends.max() - np.min(ends - [shard["seconds"] for shard in shards]), len(shards)))
-    total, permuting, shards = sorted(runs)[repeats // 2]
-    return {"upload": upload, "total": total, "permuting": permuting, "shards": shards, "peak": gauge.peak}
-
-
-class _Gauge(threading.Thread):
-    """The largest peak of any of the service's processes, short-lived ones included."""
-
-    def __init__(self, stack: Stack) -> None:
-        super().__init__()
-        self.stack, self.peak, self.done = stack, 0.0, threading.Event()
-
-    def run(self) -> None:
-        while not self.done.wait(0.5):
-            for root in self.stack.processes.values():
-                with suppress(OSError, psutil.Error):
-                    self.peak = max(self.peak, *(peak_gb(process.pid) for process in family(root)))
-
-    def __enter__(self) -> "_Gauge":
-        self.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.done.set()
-        self.join()
-
-
-def national() -> Rows:
-    for individuals, sites, repeats in ((100_000, 1000, 3), (1_000_000, 5000, 1)):
-        name = f"{individuals:,} × {sites:,}"
-        with scratch() as folder:
-            files = write_csv(country(individuals, sites), folder)
-            two = _through_service(files, 2, repeats)
-            yield f"{name}, upload", f"{two['upload']:.1f} s for {files[0].stat().st_size / 1e6:.0f} MB"
-            yield f"{name}, POST to result", f"{two['total']:.1f} s; at most {two['peak']:.2f} GB in any process"
-            if repeats > 1:
-                one = _through_service(files, 1, repeats)["permuting"]
-                yield (
-                    f"{name}, permutations",
-                    f"{one:.2f} s on one process, {two['permuting']:.2f} s on two: {one / two['permuting']:.2f} times",
-                )
-        serial, parallel = two["total"] - two["permuting"], 2 * two["permuting"]
-        estimates = [serial + parallel * np.ceil(two["shards"] / workers) / two["shards"] for workers in (8, 64)]
-        yield (
-            f"{name}, serial share",
-            f"{serial / (serial + parallel):.0%} of the work, {two['shards']} shards; estimate for 8 and 64 processes: "
-            f"{estimates[0]:.1f} s and {estimates[1]:.1f} s",
-        )
 
 
 def _scan_stored(path: Path, options: dict[str, Any]) -> float:

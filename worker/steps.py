@@ -12,7 +12,7 @@ from cfss_engine.conclusion import conclude
 from cfss_engine.cost import block_seconds
 from cfss_engine.dataset import Dataset
 from cfss_engine.errors import InputError
-from cfss_engine.execution import Execution, slices
+from cfss_engine.execution import Execution
 from cfss_engine.options import ScanOptions
 from cfss_engine.permutations import permute
 from cfss_engine.preparation import prepare
@@ -29,6 +29,7 @@ from service.settings import Settings
 from worker.lease import Lease
 
 MOST_SHARDS = 2000
+TAPER = 4
 ROUNDS_KEPT = 2
 GIVE_WAY_SECONDS = 0.5
 GIVE_WAY_RATIO = 5
@@ -41,12 +42,19 @@ class DrainingError(Exception):
     """The worker is shutting down."""
 
 
-def plan_shards(prepared: Prepared, shard_seconds: float) -> list[range]:
-    """Runs of blocks of about `shard_seconds` each; at least two, if there are two blocks."""
-    blocks = block_count(prepared.options.permutations)
-    seconds = block_seconds(len(prepared.ranks), prepared.windows.estimated_steps(), prepared.ranks.shape[1])
-    size = max(min(int(shard_seconds / seconds), -(-blocks // 2)), -(-blocks // MOST_SHARDS))
-    return [range(part.start, part.stop) for part in slices(blocks, size)]
+def plan_shards(blocks: int, seconds_each: float, shard_seconds: float) -> list[range]:
+    """Runs of blocks of up to `shard_seconds` each; at least two, if there are two blocks.
+
+    The last ones shrink, so that no process is left with a long shard while the others idle.
+    """
+    longest = max(min(int(shard_seconds / seconds_each), -(-blocks // 2)), -(-blocks // MOST_SHARDS))
+    shortest = int(shard_seconds / seconds_each / TAPER)
+    shards, start = [], 0
+    while left := blocks - start:
+        size = min(max(-(-left // TAPER), shortest), longest, left)
+        shards.append(range(start, start + size))
+        start += size
+    return shards
 
 
 class StepRunner:
@@ -144,7 +152,8 @@ class StepRunner:
             self.ledger.succeed(claim, outcome)
 
     def _start_round(self, claim: Claim, round: int, prepared: Prepared) -> None:
-        shards = plan_shards(prepared, self.settings.shard_seconds)
+        seconds = block_seconds(len(prepared.ranks), prepared.windows.estimated_steps(), prepared.ranks.shape[1])
+        shards = plan_shards(block_count(prepared.options.permutations), seconds, self.settings.shard_seconds)
         self.ledger.start_round(claim, round, prepared.to_bytes(), shards)
         self._keep((claim.scan.id, round), prepared)
         self.broker.hint(len(shards) - 1)

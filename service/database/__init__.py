@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
+from psycopg.pq import Format
 from sqlalchemy.dialects import postgresql, sqlite
 
 # What is raised while the database cannot be reached, or cannot keep up.
@@ -32,6 +33,7 @@ class Database:
         self.engine = sa.create_engine(
             parsed.set(drivername="postgresql+psycopg"), connect_args=arguments, pool_pre_ping=True, **common
         )
+        sa.event.listen(self.engine, "before_cursor_execute", _choose_format, named=True)
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
@@ -60,6 +62,12 @@ def _configure_sqlite(connection: Any, _: Any) -> None:
     connection.isolation_level = None  # `write` begins the transactions
     for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def _choose_format(cursor: Any, context: Any, **_: Any) -> None:
+    """With the execution option `binary`, Postgres sends bytes as they are, four times as fast as in hexadecimal."""
+    if context is not None and context.execution_options.get("binary"):
+        cursor.format = Format.BINARY
 
 
 def now(connection: sa.Connection) -> datetime:

@@ -15,7 +15,8 @@ def write_blob(connection: sa.Connection, table: sa.Table, parent_id: str, data:
 
 def read_blob(connection: sa.Connection, table: sa.Table, parent_id: str) -> bytes:
     """Empty if there is none. One statement, so the parts are all of one version."""
-    rows = connection.execute(sa.select(table.c.number, table.c.data).where(table.c.parent_id == parent_id))
+    parts = sa.select(table.c.number, table.c.data).where(table.c.parent_id == parent_id)
+    rows = connection.execute(parts.execution_options(binary=True))
     return b"".join(data for _, data in sorted(map(tuple, rows)))
 
 

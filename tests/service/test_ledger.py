@@ -22,7 +22,7 @@ from service.scans.store import insert_scan
 from service.settings import Settings
 from tests.support.data import small_world
 from worker.retention import erase_expired
-from worker.steps import StepRunner
+from worker.steps import StepRunner, plan_shards
 
 SETTINGS = Settings(max_attempts=2)
 DATASET = cfss_engine.read(*small_world(0))
@@ -68,6 +68,21 @@ def test_the_number_of_shards_changes_nothing(database, redis, shard_seconds):
     work(database, redis, Settings(shard_seconds=shard_seconds))
     with database.read() as connection:
         assert load_result(connection, "owner", id) == cfss_engine.scan(DATASET, seed=1)
+
+
+@pytest.mark.parametrize("blocks", [1, 2, 3, 32, 313, 3125])
+@pytest.mark.parametrize("seconds_each", [1e-4, 0.08, 3])
+def test_shards_take_every_block_once_and_never_grow(blocks, seconds_each):
+    shards = plan_shards(blocks, seconds_each, 0.5)
+    sizes = [len(shard) for shard in shards]
+    assert [block for shard in shards for block in shard] == list(range(blocks))
+    assert sizes == sorted(sizes, reverse=True)
+    assert min(blocks, 2) <= len(shards) <= 2000
+
+
+def test_shards_end_short_unless_the_whole_scan_is():
+    assert [len(shard) for shard in plan_shards(32, 0.08, 0.5)] == [6, 6, 5, 4, 3, 2, 2, 1, 1, 1, 1]
+    assert [len(shard) for shard in plan_shards(32, 0.001, 0.5)] == [16, 16]
 
 
 def test_racing_workers_take_each_shard_once_and_conclude_once(database):
