@@ -6,12 +6,13 @@ import numpy as np
 
 from cfss_engine.arrays import Floats
 from cfss_engine.blocks import BLOCK, block_generator, permutations_in
-from cfss_engine.execution import SERIAL, Execution
+from cfss_engine.execution import SERIAL, Execution, slices
 from cfss_engine.kernels.shuffle import sum_permuted
 from cfss_engine.kernels.sweep import best_windows, raise_maxima
 from cfss_engine.prepared import Prepared
 
 CACHE_LINE = 64
+DRAWS_BETWEEN_CHECKPOINTS = 4_000_000
 
 
 def permute(prepared: Prepared, blocks: range, execution: Execution = SERIAL) -> Iterator[Floats]:
@@ -32,7 +33,7 @@ def exact_maxima(prepared: Prepared, permutation: int) -> Floats:
     block, lane = divmod(permutation, BLOCK)
     generator = block_generator(prepared.options.seed or 0, block, skip=lane * len(prepared.ranks))
     sums = np.empty((len(prepared.sites), prepared.ranks.shape[1], 1))
-    sum_permuted(generator, prepared.ranks, prepared.site_of, prepared.strata, sums)
+    sum_permuted(generator, prepared.ranks, prepared.site_of, prepared.strata, sums, 0, 1)
     views, none_taken = prepared.by_view(sums[:, :, 0]), np.zeros(len(prepared.sites), bool)
     maxima = np.zeros(len(views))
     for part in prepared.windows.parts:
@@ -44,7 +45,9 @@ def exact_maxima(prepared: Prepared, permutation: int) -> Floats:
 def _block_maxima(prepared: Prepared, block: int, execution: Execution) -> Floats:
     sums = aligned_zeros(len(prepared.sites), prepared.ranks.shape[1], BLOCK)
     generator = block_generator(prepared.options.seed or 0, block)
-    sum_permuted(generator, prepared.single_ranks, prepared.site_of, prepared.strata, sums)
+    for lanes in slices(BLOCK, DRAWS_BETWEEN_CHECKPOINTS // len(prepared.ranks)):
+        execution.checkpoint()
+        sum_permuted(generator, prepared.single_ranks, prepared.site_of, prepared.strata, sums, lanes.start, lanes.stop)
     views = prepared.by_view(sums)
     maxima = aligned_zeros(len(views), BLOCK)
     for part in prepared.windows.parts:

@@ -7,18 +7,20 @@ from cfss_engine.kernels.compiling import kernel
 
 
 @kernel
-def sum_permuted(generator: np.random.Generator, ranks: Floats, site_of: Ints, strata: Ints, sums: Floats) -> None:
-    """Fill `sums[site, component, lane]` with one permutation a lane.
+def sum_permuted(
+    generator: np.random.Generator, ranks: Floats, site_of: Ints, strata: Ints, sums: Floats, start: int, stop: int
+) -> None:
+    """Fill `sums[site, component, start:stop]` with one permutation a lane.
 
     Individuals `strata[s]:strata[s + 1]` exchange sites among themselves. A permutation takes exactly
     one draw an individual, so a single lane can be replayed by advancing the generator.
     """
     individuals, components = ranks.shape
-    sites, _, lanes = sums.shape
+    sites = len(sums)
     # Shuffling the labels lets the ranks, which are far larger, be read in order.
     shuffled = np.empty_like(site_of)
     totals = np.empty((sites, components))
-    for lane in range(lanes):
+    for lane in range(start, stop):
         for stratum in range(len(strata) - 1):
             first = strata[stratum]
             for i in range(first, strata[stratum + 1]):  # inside-out Fisher–Yates

@@ -17,7 +17,8 @@ def warm_up() -> None:
     for precision in (np.float32, np.float64):
         ranks = np.zeros((0, 1), precision)
         sum_signs(ranks, np.zeros((0, 1, 1), precision), ranks)
-        sum_permuted(np.random.default_rng(0), ranks, none.astype(np.int32), offsets, np.zeros((0, 1, 1), precision))
+        sums = np.zeros((0, 1, 1), precision)
+        sum_permuted(np.random.default_rng(0), ranks, none.astype(np.int32), offsets, sums, 0, 1)
     nobody = np.zeros((0, 1), np.int64)
     walks = (*connected_subsets(nobody, nobody, counts, 1, 1), 0, 1.0, counts)
     block = np.zeros((1, 1, BLOCK), np.float32)

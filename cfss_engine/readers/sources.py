@@ -16,6 +16,7 @@ from cfss_engine.errors import InputError, TooLargeError
 from cfss_engine.readers.context import ReadingLimits
 
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+CHUNK_BYTES = 2**20
 MAX_NESTING = 2
 MAX_MEMBERS = 100_000
 # A small file may compress as well as it likes.
@@ -65,14 +66,14 @@ class Unpacker:
             with source.open() as stream:
                 self.compressed += stream.seek(0, io.SEEK_END)
         try:
-            inner, is_workbook = self._expand(source, magic)
+            inner = self._expand_gzip(source, outermost=depth == 0) if magic != ZIP else self._expand_zip(source)
         except InputError:
             raise
         except _DAMAGE:
             raise InputError(
                 "The archive is damaged, cut short or encrypted. Make it again without a password.", file=source.name
             ) from None
-        if is_workbook:
+        if inner is None:
             yield source
             return
         if depth == MAX_NESTING:
@@ -80,36 +81,43 @@ class Unpacker:
         for member in inner:
             yield from self.unpack(member, depth + 1)
 
-    def _expand(self, source: Source, magic: bytes) -> tuple[list[Source], bool]:
-        if magic.startswith(GZIP):
-            inner, is_workbook = [Source(source.name, partial(_gunzip, source), source.archived)], False
-        else:
-            archive = zipfile.ZipFile(io.BytesIO(source.read()))
-            members = sorted(archive.infolist(), key=lambda member: member.filename)
-            if len(members) > MAX_MEMBERS:
-                raise TooLargeError(f"The archive has over {MAX_MEMBERS:,} files. Join them.", file=source.name)
-            is_workbook = "xl/workbook.xml" in archive.namelist()
-            inner = [
-                Source(f"{source.name}/{member.filename}", partial(archive.open, member), archived=True)
-                for member in members
-                if not member.is_dir() and (is_workbook or not _is_litter(member.filename))
-            ]
-        for member in inner:
-            self._measure(member, source.name)
-        return inner, is_workbook
+    def _expand_gzip(self, source: Source, *, outermost: bool) -> list[Source]:
+        """The ratio is taken on what has been read so far, so a bomb is caught near its start."""
+        with source.open() as stream:
+            size = stream.seek(0, io.SEEK_END) if outermost else 0
+            stream.seek(0)
+            with gzip.open(stream) as expanded:
+                while chunk := expanded.read(CHUNK_BYTES):
+                    self._count(len(chunk), source.name, unread=max(size - stream.tell(), 0))
+        return [Source(source.name, partial(_gunzip, source), source.archived)]
 
-    def _measure(self, member: Source, archive: str) -> None:
+    def _expand_zip(self, source: Source) -> list[Source] | None:
+        """None for a workbook, which is read whole."""
+        archive = zipfile.ZipFile(io.BytesIO(source.read()))
+        members = sorted(archive.infolist(), key=lambda member: member.filename)
+        if len(members) > MAX_MEMBERS:
+            raise TooLargeError(f"The archive has over {MAX_MEMBERS:,} files. Join them.", file=source.name)
+        is_workbook = "xl/workbook.xml" in archive.namelist()
+        members = [m for m in members if not m.is_dir() and (is_workbook or not _is_litter(m.filename))]
+        # A member that is longer than it declares fails its checksum below.
+        self._count(sum(member.file_size for member in members), source.name)
+        for member in members:
+            with archive.open(member) as stream:
+                while stream.read(CHUNK_BYTES):
+                    pass
+        inner = [Source(f"{source.name}/{m.filename}", partial(archive.open, m), archived=True) for m in members]
+        return None if is_workbook else inner
+
+    def _count(self, expanded: int, archive: str, *, unread: int = 0) -> None:
         limits = self.limits
-        with member.open() as stream:
-            while chunk := stream.read(2**20):
-                self.expanded += len(chunk)
-                if self.expanded > limits.decompressed_bytes:
-                    limit = f"{limits.decompressed_bytes:,} bytes (max_decompressed_bytes)"
-                elif self.expanded > max(limits.compression_ratio * self.compressed, RATIO_APPLIES_FROM):
-                    limit = f"{limits.compression_ratio:,} times its size (max_compression_ratio)"
-                else:
-                    continue
-                raise TooLargeError(f"The upload expands to more than {limit}. Send less data.", file=archive)
+        self.expanded += expanded
+        if self.expanded > limits.decompressed_bytes:
+            limit = f"{limits.decompressed_bytes:,} bytes (max_decompressed_bytes)"
+        elif self.expanded > max(limits.compression_ratio * (self.compressed - unread), RATIO_APPLIES_FROM):
+            limit = f"{limits.compression_ratio:,} times its size (max_compression_ratio)"
+        else:
+            return
+        raise TooLargeError(f"The upload expands to more than {limit}. Send less data.", file=archive)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from scipy.stats import chisquare
 from cfss_engine import ScanOptions, read, scan, simulate
 from cfss_engine.checks import resolve
 from cfss_engine.clusters import SINGLE_PRECISION_DOUBT
-from cfss_engine.execution import SERIAL
+from cfss_engine.execution import SERIAL, Execution
 from cfss_engine.kernels.shuffle import sum_permuted
 from cfss_engine.permutations import exact_maxima, permute
 from cfss_engine.preparation import prepare
@@ -37,12 +37,21 @@ def test_scores_that_differ_by_rounding_tie():
 
 def test_every_permutation_is_equally_likely():
     sums = np.zeros((4, 1, 24_000))
-    sum_permuted(
-        np.random.default_rng(0), np.arange(4.0)[:, None], np.arange(4, dtype=np.int32), np.array([0, 4]), sums
-    )
+    ranks, site_of = np.arange(4.0)[:, None], np.arange(4, dtype=np.int32)
+    sum_permuted(np.random.default_rng(0), ranks, site_of, np.array([0, 4]), sums, 0, 24_000)
     orders, counts = np.unique(sums[:, 0].T, axis=0, return_counts=True)
     assert len(orders) == 24
     assert chisquare(counts).pvalue > 0.001
+
+
+def test_pausing_inside_a_block_changes_no_permutation(monkeypatch):
+    dataset = read(*small_world(0))
+    prepared, pauses = prepare(dataset, resolve(dataset, ScanOptions(seed=0))), []
+    (whole,) = permute(prepared, range(1))
+    monkeypatch.setattr("cfss_engine.permutations.DRAWS_BETWEEN_CHECKPOINTS", 5 * len(prepared.ranks))
+    (paused,) = permute(prepared, range(1), Execution(checkpoint=lambda: pauses.append(True)))
+    assert len(pauses) > 32 / 5
+    assert (paused == whole).all()
 
 
 def test_float32_errs_by_far_less_than_the_band_that_is_checked_again():
