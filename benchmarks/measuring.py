@@ -42,7 +42,7 @@ def _with_peak(work: Callable[..., float], *arguments: Any) -> tuple[float, floa
 
 
 def alone(work: Callable[..., float], *arguments: Any) -> tuple[float, float]:
-    """The seconds that `work` reports, and the peak GB of a new process that runs it."""
+    """The figure that `work` reports, and the peak GB of a new process that runs it."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(_with_peak, (work, *arguments))
 

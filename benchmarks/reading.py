@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
@@ -11,8 +12,9 @@ from cfss_engine import read
 from tests.support.cohort import PERIOD, Cohort
 
 
-def _pandas(events: Path) -> float:
-    return timed(partial(pd.read_csv, events), 3)
+def _against_pandas(files: list[Path]) -> float:
+    """They take turns, as a shared machine's speed drifts."""
+    return median(timed(partial(read, files)) / timed(partial(pd.read_csv, files[0])) for _ in range(7))
 
 
 def _ours(files: list[Path], options: dict[str, str], repeats: int) -> float:
@@ -27,10 +29,10 @@ def tables() -> Rows:
             data = replace(data, events=data.events.sample(frac=1, random_state=0))
         with scratch() as folder:
             files = write_csv(data, folder)
-            (bare, _), (seconds, peak) = alone(_pandas, files[0]), alone(_ours, list(files), {}, 3)
+            (ratio, _), (seconds, peak) = alone(_against_pandas, list(files)), alone(_ours, list(files), {}, 3)
         measured.append((seconds, peak))
         name = f"{len(data.events):,} rows of events" + (", shuffled" if shuffled else "")
-        yield name, f"{seconds:.2f} s, {seconds / bare:.1f} times pandas.read_csv; {peak:.2f} GB"
+        yield name, f"{seconds:.2f} s, {ratio:.1f} times pandas.read_csv; {peak:.2f} GB"
     yield "Ten times the rows", _growth(*measured[:2])
 
 

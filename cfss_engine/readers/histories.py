@@ -77,7 +77,8 @@ def sort_rows(individual: Ints, time: Floats) -> Ints | slice:
         (individual[1:] > individual[:-1]) | (time[1:] >= time[:-1])
     ).all():
         return slice(None)
-    # Two sorts of plain numbers are several times faster than one lexsort.
-    by_time = np.argsort(time)
-    keys = np.sort(individual[by_time].astype(np.int64) << 32 | np.arange(len(time)))
-    return np.asarray(by_time[keys & 0xFFFFFFFF])
+    # Grouped first, the rows are nearly in order, which a merge sort finishes far sooner than lexsort would.
+    grouped = np.sort(individual.astype(np.int64) << 32 | np.arange(len(time)))
+    rows, pairs = grouped & 0xFFFFFFFF, np.empty(len(time), complex)  # complex numbers sort as pairs
+    pairs.real, pairs.imag = grouped >> 32, time[rows]
+    return rows[np.argsort(pairs, kind="stable")]

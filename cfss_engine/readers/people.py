@@ -2,18 +2,20 @@
 
 import re
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine.arrays import Floats, run_starts
+from cfss_engine.arrays import Floats, Ints, run_starts
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.names import squeeze
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.histories import People
 from cfss_engine.readers.numbers import numbers
 from cfss_engine.readers.positions import site_labels
-from cfss_engine.readers.table import Labels, Table
+from cfss_engine.readers.table import Labels, Table, comes_in_runs
 
 MOST_LEVELS = 100
 MOST_CODES = 12
@@ -22,12 +24,7 @@ MOST_CODES = 12
 def identify(table: Table, *, each_row: bool = False) -> People:
     """Without an id column each site is one individual, or else `each_row` is."""
     sites = site_labels(table)
-    if "id" in table:
-        of_row, ids = table.distinct("id")
-        if (blank := pc.index(ids, "").as_py()) >= 0:
-            table.require("id", of_row == blank)
-    else:
-        of_row = np.arange(len(table)) if each_row else sites.codes
+    of_row = _id_codes(table) if "id" in table else np.arange(len(table)) if each_row else sites.codes
     # Only where the individual or the site changes is there anything to check.
     rows = np.flatnonzero(run_starts(of_row, sites.codes))
     row_of = np.empty(of_row.max() + 1, np.int64)
@@ -42,6 +39,34 @@ def identify(table: Table, *, each_row: bool = False) -> People:
             "id",
         )
     return People(table, of_row, row_of, sites.take(row_of))
+
+
+def _id_codes(table: Table) -> Ints:
+    if not comes_in_runs(table.cells["id"]) and (serials := _serial_numbers(table.cells["id"])) is not None:
+        present = np.zeros(int(serials.max()) + 1, bool)
+        present[serials] = True
+        return (np.cumsum(present, dtype=np.int32) - 1).take(serials)
+    codes, ids = table.distinct("id")
+    if (blank := pc.index(ids, "").as_py()) >= 0:
+        table.require("id", codes == blank)
+    return codes
+
+
+def _serial_numbers(ids: Any) -> Ints | None:
+    """Ids that merely count, which need no hashing. With a leading zero they are text: 07 is not 7."""
+    if ids.null_count or not len(ids):
+        return None
+    if pa.types.is_string(ids.type):
+        if not pc.all(pc.ascii_is_decimal(ids)).as_py():
+            return None
+        lengths = pc.binary_length(ids)
+        if pc.max(lengths).as_py() > 9 or pc.any(pc.and_(pc.starts_with(ids, "0"), pc.greater(lengths, 1))).as_py():
+            return None
+        ids = ids.cast(pa.int32())
+    elif not pa.types.is_integer(ids.type):
+        return None
+    serials: Ints = ids.to_numpy()
+    return serials if serials.min() >= 0 and serials.max() < 4 * len(serials) else None
 
 
 def state_columns(table: Table, context: Context) -> dict[str, str]:

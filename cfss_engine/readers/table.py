@@ -139,7 +139,7 @@ def _distinct(column: Any) -> tuple[Ints, pa.Array]:
     repeats = None
     if pa.types.is_dictionary(column.type):
         column = column.unify_dictionaries()
-    elif _runs(column.slice(0, 5000)).mean() < 0.5:
+    elif comes_in_runs(column):
         # Exports are sorted by id, and comparing neighbours is much cheaper than hashing.
         runs = _runs(column)
         column, repeats = column.filter(pa.array(runs)), np.diff(np.flatnonzero(runs), append=len(runs))
@@ -161,6 +161,10 @@ def _encoded(column: Any) -> Any:
         if rises.all() or ((growth > 0) | (rises & (growth == 0))).all():
             return pa.DictionaryArray.from_arrays(np.arange(len(texts), dtype=np.int32), texts, safe=False)
     return pc.dictionary_encode(column).combine_chunks()
+
+
+def comes_in_runs(column: Any) -> bool:
+    return not pa.types.is_dictionary(column.type) and bool(_runs(column.slice(0, 5000)).mean() < 0.5)
 
 
 def _runs(column: Any) -> Flags:

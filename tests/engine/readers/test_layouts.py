@@ -1,7 +1,9 @@
 import json
 
+import pandas as pd
 import pytest
 
+import cfss_engine
 from tests.support.data import SITES, paths, read, refusal
 
 EVENTS = "site,id,time,state\n01,1,0,a\n01,1,4,b\n01,1,10,b\n02,2,0,b\n02,2,10,b\n"
@@ -211,3 +213,27 @@ def test_a_wide_column_that_is_left_out_is_named_and_a_minus_sign_can_be_a_state
 def test_a_time_of_day_in_its_own_column(content):
     dataset = read(content)
     assert (paths(dataset)["01"], dataset.duration) == ("a@0 b@0.5", 1)
+
+
+@pytest.mark.parametrize(
+    "ids",
+    [
+        pd.array(range(128), "int8"),
+        pd.array(range(128), "uint64"),
+        range(-64, 64),
+        [str(3 * n) for n in range(128)],
+        [f"{'0' * (n % 2)}{n // 2}" for n in range(128)],
+        [str(10**20 + n) for n in range(128)],
+        pd.Categorical(range(128)),
+    ],
+    ids=["int8", "uint64", "negative", "gaps", "07 and 7", "21 digits", "categories"],
+)
+def test_numeric_ids_in_a_log_sorted_by_time_are_read_as_names_are(ids):
+    def log(ids):
+        people = pd.DataFrame({"site": ["a", "b"] * 64, "id": ids, "x": [0, 1] * 64, "y": 0})
+        first, second = people.assign(time=0, state="u"), people.assign(time=range(1, 129), state="v")
+        return cfss_engine.read(pd.concat([first, second]))
+
+    numbered, named = log(ids), log([f"person {n}" for n in range(128)])
+    assert numbered.summary.individuals == 128
+    assert numbered.to_bytes() == named.to_bytes()
