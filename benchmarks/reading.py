@@ -33,24 +33,17 @@ def tables() -> Rows:
         measured.append((seconds, peak))
         name = f"{len(data.events):,} rows of events" + (", shuffled" if shuffled else "")
         yield name, f"{seconds:.2f} s, {ratio:.1f} times pandas.read_csv; {peak:.2f} GB"
-    yield "Ten times the rows", _growth(*measured[:2])
+    small, large, _ = measured
+    yield "Ten times the rows", f"{large[0] / small[0]:.1f} times the time, {large[1] / small[1]:.1f} times the memory"
 
 
 def hospital() -> Rows:
-    cohorts = [Cohort.draw(size, visits=19.6) for size in (5000, 50_000)]
+    cohorts = [Cohort.draw(size, visits=19.6) for size in (5000, 25_000, 50_000)]
     for form in ("fhir", "omop", "synthea"):
-        measured = []
         for cohort in cohorts:
             with scratch() as folder:
                 for name, content in getattr(cohort, form)().items():
                     (folder / name).write_bytes(content)
-                measured.append(alone(_ours, sorted(folder.iterdir()), PERIOD, 1))
-        seconds, peak = measured[1]
-        yield (
-            f"{len(cohorts[1].encounters):,} encounters, {form}",
-            f"{seconds:.1f} s, {peak:.2f} GB; against a tenth as many: {_growth(*measured)}",
-        )
-
-
-def _growth(small: tuple[float, float], large: tuple[float, float]) -> str:
-    return f"{large[0] / small[0]:.1f} times the time, {large[1] / small[1]:.1f} times the peak memory"
+                seconds, peak = alone(_ours, sorted(folder.iterdir()), PERIOD, 3)
+            count = len(cohort.encounters)
+            yield f"{count:,} encounters, {form}", f"{seconds / count * 1e6:.1f} µs each, {peak:.2f} GB"
