@@ -19,6 +19,7 @@ MISSING_CODES = (-999, -9999, -999.9, -99999)
 # Instruments report small negative concentrations; this far below zero is a code for "no value".
 LOWEST_CONCENTRATION = -50
 ENOUGH_HOURS = 18
+KEEPING_SERIES = "Narrow start and end, lower min_coverage, or use a coarser resolution."
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +116,11 @@ def _track(people: People, series: Series, edges: Floats, context: Context, cale
     if sparse.all():
         raise InputError(
             f"No series has values for min_coverage={context.options.min_coverage:g} of the period's {steps:,} "
-            f"steps{of_variable}; the best has {covered.max() / steps:.0%}. Narrow start and end, lower min_coverage, "
-            "or use a coarser resolution.",
+            f"steps{of_variable}; the best has {covered.max() / steps:.0%}. {KEEPING_SERIES}",
             field="min_coverage",
         )
+    if sparse.mean() > 0.5:
+        context.caution(f"Most series have too few values for this period. {KEEPING_SERIES}")
     named = tuple(people.sites.take(sparse).present().names)
     reason = f"values for less than {100 * context.options.min_coverage:g}% of the period{of_variable}"
     context.note("dropped", sparse, "individual", reason, named)

@@ -49,6 +49,14 @@ def test_low_coverage_drops_and_names_a_series_and_duplicates_are_averaged():
     )
 
 
+def test_losing_most_series_to_low_coverage_comes_with_the_remedy():
+    text = readings(19.9, 30, 30, 30) + "".join(f"{site},2024-01-01,5\n" for site in "abc")
+    sites = "site,x,y\n01,0,0\n02,1,0\na,2,0\nb,3,0\nc,4,0\n"
+    remedy = "Narrow start and end, lower min_coverage"
+    assert remedy in " ".join(read(text, sites, bands="atmo-pm10").warnings)
+    assert remedy not in " ".join(read(text, sites, bands="atmo-pm10", min_coverage=0.25).warnings)
+
+
 @pytest.mark.parametrize(("bands", "expected"), [("atmo-pm10", "good@0 average@1"), ("atmo-no2", "degraded@0 good@1")])
 def test_hourly_values_become_the_presets_daily_statistic(bands, expected):
     hours = [
