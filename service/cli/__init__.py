@@ -1,5 +1,6 @@
 """The `cfss` command. Each command imports what it needs when it runs, so that --help is instant."""
 
+import io
 import re
 import sys
 from typing import Annotated
@@ -47,6 +48,8 @@ def _with_flag_values(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack "≤", or a letter of a site's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(_with_flag_values(sys.argv[1:]), prog_name="cfss")
     except InputError as error:

@@ -48,7 +48,7 @@ def scan(
     with progress_bar() as progress:
         result = cfss_engine.scan(files, sites, threads=threads, progress=progress, **given(options))
     if as_json:
-        print(result.model_dump_json(indent=2))
+        print(json.dumps(result.model_dump(mode="json"), indent=2))  # in ASCII, which is right in any locale
     else:
         show_result(result)
     as_table = result.to_csv if membership and membership.suffix.lower() == ".csv" else result.to_geojson

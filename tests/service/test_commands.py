@@ -33,6 +33,20 @@ def test_simulate_inspect_and_scan(tmp_path):
     assert "75,10,true,1,Paris" in (tmp_path / "m.csv").read_text()
 
 
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_output_survives_a_narrow_encoding(encoding, tmp_path):
+    def printed(*arguments):
+        narrow = os.environ | {"PYTHONIOENCODING": encoding}
+        return subprocess.run([CFSS, *arguments], capture_output=True, env=narrow, check=True).stdout
+
+    events, sites = tmp_path / "events.csv", EXAMPLE[1]
+    events.write_bytes(EXAMPLE[0].read_bytes().replace(b"e1", "Łé".encode()))
+    assert rb"\u0141" in printed("inspect", events, "--sites", sites)
+    assert b"cluster of 8 sites" in printed("scan", events, "--sites", sites, "--seed=1")
+    assert "Łé" in str(json.loads(printed("scan", events, "--sites", sites, "--json")))
+    assert b"--bands" in printed("scan", "--help")
+
+
 @pytest.mark.parametrize(
     ("arguments", "settings", "words"),
     [
