@@ -107,7 +107,7 @@ class _Search:
         statistics, steps = best_windows(
             *walks.kernel_arguments, self.prepared.sites.counts, self.sums[view], self.taken
         )
-        top = statistics.max()
+        top = float(statistics.max())
         if top < 0:
             return None
         tied = []

@@ -33,7 +33,8 @@ def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], con
     factors, numerics = _attributes(histories, positions, site_of, context)
 
     kinds = joint_codes([variable.trajectory_of for variable in variables])
-    keys = [site_of[kept], kinds, *(values[kept] for values in (*numerics.values(), *factors.values()))]
+    attributes: list[Ints | Floats] = [*numerics.values(), *factors.values()]
+    keys: list[Ints | Floats] = [site_of[kept], kinds, *(values[kept] for values in attributes)]
     order = np.argsort(joint_codes(keys, dense=False), kind="stable")  # quick on rows that come site by site
     variables = [replace(variable, trajectory_of=variable.trajectory_of[order]) for variable in variables]
     distinct = int(kinds.max()) + 1

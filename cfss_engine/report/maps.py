@@ -98,7 +98,7 @@ class Map:
         rank_of = {site: cluster.rank for cluster in self.clusters for site in cluster.sites}
         ranks = np.array([rank_of.get(site.site, 0) for site in sites])
         visible = ((self.points >= low) & (self.points <= high)).all(axis=1)
-        size, room = float(np.clip(3500 / max(visible.sum(), 1), 1.5, 30)), MOST_NAMED_SITES
+        size, room = float(np.clip(3500 / max(int(visible.sum()), 1), 1.5, 30)), MOST_NAMED_SITES
         groups = [(c.rank, cluster_colour(c.rank, c.significant)) for c in self.clusters]
         for rank, colour in [*groups, (0, FAINT)]:
             chosen = np.flatnonzero(visible & (ranks == rank))

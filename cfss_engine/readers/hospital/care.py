@@ -95,7 +95,9 @@ def _calendar(encounters: Encounters, patients: Patients, context: Context) -> _
     if context.options.follow_up_days is not None:
         raise InputError("follow_up_days needs an origin, such as origin=inpatient.", field="follow_up_days")
     resolution = str(context.options.resolution)
-    span = whole_steps(encounters.start.min(), encounters.latest, resolution, bound("start", context, calendar=True))
+    span = whole_steps(
+        float(encounters.start.min()), encounters.latest, resolution, bound("start", context, calendar=True)
+    )
     start, end = period_bounds(*span, context, calendar=True)
     edges = calendar_edges(start, end, resolution) - start
     return _Axis(edges, np.full(len(patients.table), start), np.inf, Period.between(start, end, calendar=True))
@@ -105,7 +107,7 @@ def _since_index(encounters: Encounters, patients: Patients, context: Context) -
     """`start` and `end` choose the index events. Follow-up goes on for as long as the export does."""
     context.default(follow_up_days=FOLLOW_UP_DAYS)
     options = context.options
-    span = whole_steps(encounters.start.min(), encounters.latest, "day")
+    span = whole_steps(float(encounters.start.min()), encounters.latest, "day")
     start, end = period_bounds(*span, context, calendar=True)
     context.observed = 0, np.inf  # the period is not on the calendar
     index = encounters.states.among({options.origin}) & (encounters.start >= start) & (encounters.start < end)

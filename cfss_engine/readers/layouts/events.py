@@ -25,7 +25,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     people = identified.result()
     (time,) = moments.columns
     table.require("time", np.isnan(time))
-    start, end = period_bounds(time.min(), time.max(), context, calendar=moments.calendar)
+    start, end = period_bounds(float(time.min()), float(time.max()), context, calendar=moments.calendar)
     order = sort_rows(people.of_row, time)
     individual, time = people.of_row[order], time[order]
     repeated = ~run_starts(individual, time)

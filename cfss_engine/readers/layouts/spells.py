@@ -29,7 +29,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
     individual, begins, ends = people.of_row[order], begins[order], ends[order]
     if _ends_are_inclusive(individual, begins, ends, moments, context):
         ends = ends + moments.unit
-    bounds = period_bounds(begins.min(), np.fmax(begins, ends).max(), context, calendar=moments.calendar)
+    bounds = period_bounds(float(begins.min()), np.fmax(begins, ends).max(), context, calendar=moments.calendar)
     context.note("filled", np.isnan(ends), "spell", "no end, so it lasts until the next spell or the period's end")
     ends = np.where(np.isnan(ends), np.where(run_ends(individual), np.inf, np.roll(begins, -1)), ends)
     context.note("dropped", ends == begins, "spell", "it has no length; spell_end=inclusive would count its day")
@@ -91,7 +91,7 @@ def _on_background(track: Track, people: int, start: float, background: str) -> 
     return replace(
         track,
         individual=np.insert(track.individual, places, np.arange(people)),
-        time=np.insert(track.time, places, min(start, track.time.min())),
+        time=np.insert(track.time, places, min(start, float(track.time.min()))),
         states=Labels(np.where(codes == UNKNOWN, len(track.states.names), codes), [*track.states.names, background]),
     )
 
