@@ -51,8 +51,13 @@ class ServiceError(Exception):
         self.retry_after = retry_after
 
 
+def title_of(status: int) -> str:
+    """As in RFC 9110, which Python follows only from 3.13."""
+    return {413: "Content Too Large", 422: "Unprocessable Content"}.get(status, HTTPStatus(status).phrase)
+
+
 def problem(status: int, detail: str, **place: Any) -> Problem:
-    return Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, **place)
+    return Problem(title=title_of(status), status=status, detail=detail, **place)
 
 
 def not_found(kind: str) -> ServiceError:

@@ -14,6 +14,7 @@ from cfss_engine.names import normalise
 from cfss_engine.readers.table import as_flags
 
 DAY = 86400.0
+MONTH = np.timedelta64(1, "M")
 # Two-digit years from here on are in the 1900s, as in POSIX.
 CENTURY_PIVOT = 69
 _PATTERN = (
@@ -90,7 +91,7 @@ def parse_dates(texts: Any, day_first: bool | None) -> Stamps:
     sound = (year >= 1000) & (month >= 1) & (month <= 12) & (clock <= DAY) & (minute < 60) & (seconds < 61)
     sound &= ~no_day | ((year_first | year_second) & ~dotted)
     months = np.where(sound, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    begins, ends = (edge.astype("datetime64[D]").astype(float) for edge in (months, months + 1))
+    begins, ends = (edge.astype("datetime64[D]").astype(float) for edge in (months, months + MONTH))
     sound &= (day >= 1) & (day <= ends - begins)
 
     offset = number("zone_hour") * 3600 + np.nan_to_num(number("zone_minute")) * 60

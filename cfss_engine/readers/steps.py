@@ -4,7 +4,7 @@ import numpy as np
 
 from cfss_engine.arrays import Floats, Ints
 from cfss_engine.errors import InputError
-from cfss_engine.readers.dates import DAY
+from cfss_engine.readers.dates import DAY, MONTH
 
 SECONDS = {"hour": 3600.0, "day": DAY, "week": 7 * DAY, "month": 30.4375 * DAY}
 MOST_STEPS = 5_000_000
@@ -25,7 +25,7 @@ def calendar_edges(start: float, end: float, resolution: str, every: int = 1) ->
     if resolution != "month":
         return even_edges(start, end, every * SECONDS[resolution])
     first, last = (np.datetime64(int(moment), "s").astype("datetime64[M]") for moment in (start, end))
-    months = np.arange(first, last + 1, every).astype("datetime64[s]").astype(float)
+    months = np.arange(first, last + MONTH, every * MONTH).astype("datetime64[s]").astype(float)
     return np.concatenate([[start], months[(months > start) & (months < end)], [end]])
 
 
@@ -35,7 +35,7 @@ def whole_steps(
     """The span of the steps that hold `first` and `last`. Weeks count from `anchor`, or from the first day."""
     if resolution == "month":
         months = np.array([first, last]).astype(np.int64).astype("datetime64[s]").astype("datetime64[M]")
-        start, end = (months + every * np.arange(2)).astype("datetime64[s]").astype(float).tolist()
+        start, end = (months + every * MONTH * np.arange(2)).astype("datetime64[s]").astype(float).tolist()
         return start, end
     step, grain = every * SECONDS[resolution], min(SECONDS[resolution], DAY)
     start = first // grain * grain

@@ -1,7 +1,6 @@
 """The one place where errors become responses."""
 
 import logging
-from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -12,7 +11,7 @@ from starlette.routing import compile_path
 
 from cfss_engine.errors import InputError
 from service.database import UNAVAILABLE
-from service.errors import Problem, ServiceError, input_problem, problem, schema_error
+from service.errors import Problem, ServiceError, input_problem, problem, schema_error, title_of
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -22,7 +21,7 @@ logger = logging.getLogger(__name__)
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """A route's possible errors, for the OpenAPI document."""
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
-    return {status: {"description": HTTPStatus(status).phrase, "content": content} for status in statuses}
+    return {status: {"description": title_of(status), "content": content} for status in statuses}
 
 
 def render(error: Problem, retry_after: int | None = None, **headers: str) -> Response:
