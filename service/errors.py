@@ -12,7 +12,7 @@ from cfss_engine.errors import InputError, TooLargeError, printable
 MOST_FAULTS = 10
 _EXAMPLE: dict[str, Any] = {
     "type": "about:blank",
-    "title": "Unprocessable Entity",
+    "title": "Unprocessable Content",
     "status": 422,
     "detail": "events.csv, row 7, column 'site': '03' is not in the sites table. Add it there, or correct it here.",
     "field": None,
