@@ -26,6 +26,11 @@ def _writing(path: Path) -> Iterator[None]:
         raise InputError(f"It cannot be written: {error.strerror}. Choose another path.", file=str(path)) from None
 
 
+def _print_json(document: dict[str, Any]) -> None:
+    """In ASCII, which is right in any locale."""
+    print(json.dumps(document, indent=2))
+
+
 @with_options(ScanOptions, ReadingOptions)
 def scan(
     files: Files,
@@ -48,7 +53,7 @@ def scan(
     with progress_bar() as progress:
         result = cfss_engine.scan(files, sites, threads=threads, progress=progress, **given(options))
     if as_json:
-        print(json.dumps(result.model_dump(mode="json"), indent=2))  # in ASCII, which is right in any locale
+        _print_json(result.model_dump(mode="json"))
     else:
         show_result(result)
     as_table = result.to_csv if membership and membership.suffix.lower() == ".csv" else result.to_geojson
@@ -66,7 +71,7 @@ def inspect(files: Files, sites: Sites = None, as_json: Json = False, **options:
 
     summary = cfss_engine.read(files, sites, **given(options)).summary
     if as_json:
-        print(json.dumps({"summary": summary.model_dump(mode="json"), "warnings": summary.warnings}, indent=2))
+        _print_json({"summary": summary.model_dump(mode="json"), "warnings": summary.warnings})
     else:
         show_summary(summary)
 

@@ -36,8 +36,8 @@ def test_simulate_inspect_and_scan(tmp_path):
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 def test_output_survives_a_narrow_encoding(encoding, tmp_path):
     def printed(*arguments):
-        narrow = os.environ | {"PYTHONIOENCODING": encoding}
-        return subprocess.run([CFSS, *arguments], capture_output=True, env=narrow, check=True).stdout
+        narrow = environment() | {"PYTHONIOENCODING": encoding}
+        return subprocess.run([CFSS, *arguments], capture_output=True, env=narrow, check=True, timeout=120).stdout
 
     events, sites = tmp_path / "events.csv", EXAMPLE[1]
     events.write_bytes(EXAMPLE[0].read_bytes().replace(b"e1", "Łé".encode()))
