@@ -1,0 +1,76 @@
+"""Seeded scans, whose answers every later release must repeat."""
+
+from functools import cache
+from itertools import product
+from typing import get_args
+
+import numpy as np
+
+import cfss_engine
+from tests.support.data import EXAMPLE, case_files, events_of, small_world
+
+
+def rare_events(count, step):
+    """Nearly everyone is well throughout, so most permutations tie with the data, or nearly do."""
+    generator = np.random.default_rng(count)
+    _, sites = small_world(0, sites=60, individuals=60)
+    homes = np.repeat(sites["site"], generator.integers(8, 12, len(sites)))
+    people = [(home, [(0, "well")]) for home in homes]
+    for number, chosen in enumerate(generator.choice(len(people), count, replace=False)):
+        people[chosen][1].append((3 + step * number, "ill"))
+    return events_of(people), sites
+
+
+def with_strata():
+    events, sites = small_world(0, sites=20, individuals=200, geographic=True)
+    return events.assign(sex=events["id"] % 2), sites
+
+
+def too_many_for_exact_ranks():
+    example = cfss_engine.simulate("i", effect=0.03, individuals_per_site=60, seed=0)
+    return example.events, example.sites
+
+
+DATA = {
+    "example": lambda: EXAMPLE,
+    "grid": lambda: case_files("grid"),
+    "grid-null": lambda: case_files("grid-null"),
+    "three alike": lambda: rare_events(3, 0),
+    "three unlike": lambda: rare_events(3, 1),
+    "twenty alike": lambda: rare_events(20, 0),
+    "strata": with_strata,
+    "large": too_many_for_exact_ranks,
+}
+
+
+def choices(option):
+    return get_args(cfss_engine.ScanOptions.model_fields[option].annotation)
+
+
+def cases():
+    for data, method, windows in product(DATA, choices("method"), choices("windows")):
+        if data != "large" or windows == "circular":
+            yield data, {"method": method, "windows": windows, "strata": ["sex"] if data == "strata" else []}
+    for data, windows in product(("example", "grid"), choices("windows")):
+        yield data, {"windows": windows, "secondary": "sequential"}
+
+
+@cache
+def dataset(name):
+    return cfss_engine.read(*DATA[name]())
+
+
+def answer(data, options):
+    result = cfss_engine.scan(dataset(data), **options)
+    kept = {"sites", "individuals", "statistic", "p_value", "window", "view"}
+    return {
+        "components": result.encoding.components,
+        "clusters": [cluster.model_dump(mode="json", include=kept) for cluster in result.clusters],
+        "first_maxima": [list(view.maxima[:8]) for view in result.details.permutation_maxima],
+    }
+
+
+def record():
+    for seed, (data, options) in enumerate(cases()):
+        options |= {"seed": seed, "permutations": 199}
+        yield {"data": data, "options": options, "answer": answer(data, options)}
