@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cfss_engine import safe_warnings
 from cfss_engine.arrays import Floats
 from cfss_engine.clusters import find_clusters
 from cfss_engine.dataset import Dataset
@@ -11,9 +12,18 @@ from cfss_engine.errors import InputError
 from cfss_engine.execution import SERIAL, Execution
 from cfss_engine.preparation import prepare
 from cfss_engine.prepared import Findings, Prepared
-from cfss_engine.privacy import any_small, privacy_warnings, suppress_clusters, suppress_summary
-from cfss_engine.profiles import profiles, sample_trajectories
-from cfss_engine.results import Cluster, DataSummary, ScanDetails, ScanResult, SiteMembership, VariableStates
+from cfss_engine.privacy.summaries import is_private
+from cfss_engine.privacy.suppression import suppress_result
+from cfss_engine.profiles import natural_edges, profiles, sample_trajectories
+from cfss_engine.results import (
+    Cluster,
+    DataSummary,
+    SampleTrajectory,
+    ScanDetails,
+    ScanResult,
+    SiteMembership,
+    VariableStates,
+)
 from cfss_engine.sites import Sites
 from cfss_engine.version import __version__
 
@@ -34,27 +44,28 @@ def conclude(
         try:
             following = prepare(rest, options, execution)
         except InputError:
-            warnings = [f"What is left after cluster {len(clusters)} is too small or too uniform to scan again."]
+            warnings = [safe_warnings.NOTHING_LEFT.format(len(clusters))]
             findings = findings.model_copy(update={"warnings": (*findings.warnings, *warnings)})
         else:
             warnings = list(dict.fromkeys([*findings.warnings, *following.findings.warnings]))
             return replace(following, findings=findings.model_copy(update={"warnings": tuple(warnings)}))
     execution.checkpoint()
-    return _result(dataset, findings)
+    return suppress_result(_result(dataset, findings, execution), dataset, execution)
 
 
-def _result(dataset: Dataset, findings: Findings) -> ScanResult:
-    threshold = findings.options.suppress_below or 0
-    private = threshold > 1
-    clusters = suppress_clusters(findings.clusters, dataset.sites, threshold)
-    # The profiles of several clusters could be subtracted from one another.
-    profiled = clusters[:1] if private else clusters
-    rank_of = {site: cluster.rank for cluster in profiled for site in cluster.sites}
-    group_of = np.array([rank_of.get(site, 0) for site in dataset.sites.ids], np.int32)[dataset.site_of]
-    for number, profile in enumerate(profiles(dataset, group_of, len(profiled), threshold)):
-        clusters[number] = clusters[number].model_copy(update={"profile": profile})
+def _result(dataset: Dataset, findings: Findings, execution: Execution) -> ScanResult:
+    """The whole result. A private one is left undescribed, as suppression makes the only profile that it may have."""
+    clusters = findings.clusters
+    samples: list[SampleTrajectory] = []
+    if not is_private(findings.options.suppress_below):
+        rank_of = {site: cluster.rank for cluster in clusters for site in cluster.sites}
+        group_of = np.array([rank_of.get(site, 0) for site in dataset.sites.ids], np.int32)[dataset.site_of]
+        described = zip(clusters, profiles(dataset, group_of, natural_edges(dataset), execution), strict=True)
+        clusters = tuple(cluster.model_copy(update={"profile": profile}) for cluster, profile in described)
+        samples = sample_trajectories(dataset, group_of == 1)
+        execution.checkpoint()
 
-    summary = suppress_summary(dataset.summary, dataset.variables, threshold)
+    summary = dataset.summary
     variables = tuple(
         VariableStates(
             name=variable.name,
@@ -63,9 +74,8 @@ def _result(dataset: Dataset, findings: Findings) -> ScanResult:
         )
         for variable in dataset.variables
     )
-    functions = findings.encoding_functions
     return ScanResult(
-        clusters=tuple(clusters),
+        clusters=clusters,
         encoding=findings.encoding,
         ranks=findings.ranks,
         data=DataSummary(
@@ -76,22 +86,21 @@ def _result(dataset: Dataset, findings: Findings) -> ScanResult:
             coordinates=summary.coordinates,
         ),
         options=findings.options,
-        warnings=(*summary.warnings, *findings.warnings, *privacy_warnings(dataset.sites, threshold)),
+        warnings=(*summary.warnings, *findings.warnings),
         engine_version=__version__,
-        sites=_membership(dataset.sites, clusters, threshold),
+        sites=_membership(dataset.sites, clusters),
         details=ScanDetails(
             permutation_maxima=findings.permutation_maxima,
-            encoding_functions=functions.model_copy(update={"functions": ()}) if private else functions,
-            sample_trajectories=() if private else tuple(sample_trajectories(dataset, group_of == 1)),
+            encoding_functions=findings.encoding_functions,
+            sample_trajectories=tuple(samples),
             variables=variables,
             dataset=summary,
         ),
     )
 
 
-def _membership(sites: Sites, clusters: list[Cluster], threshold: int) -> tuple[SiteMembership, ...]:
-    # With totals known, hiding only the small sites would not keep them hidden.
-    counts = [None] * len(sites) if any_small(sites.counts, threshold) else sites.counts.tolist()
+def _membership(sites: Sites, clusters: tuple[Cluster, ...]) -> tuple[SiteMembership, ...]:
+    counts = sites.counts.tolist()
     rank_of = {site: cluster.rank for cluster in clusters if cluster.significant for site in cluster.sites}
     most_likely = set(clusters[0].sites)
     return tuple(

@@ -42,6 +42,7 @@ class Dataset:
     """Trajectories at sites, as `read` returns them. Only `summary` and `warnings` are public.
 
     Individuals are sorted by site, then by trajectory, then by their other values.
+    `observed` is the summary's, which may withhold it.
     """
 
     summary: DatasetSummary
@@ -49,6 +50,7 @@ class Dataset:
     variables: tuple[Variable, ...]
     factors: dict[str, Ints]
     numeric: dict[str, Floats]
+    observed: tuple[float, float]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -76,6 +78,7 @@ class Dataset:
             tuple(replace(variable, trajectory_of=variable.trajectory_of[kept]) for variable in self.variables),
             {name: codes[kept] for name, codes in self.factors.items()},
             {name: values[kept] for name, values in self.numeric.items()},
+            self.observed,
         )
 
     def to_bytes(self) -> bytes:
@@ -85,6 +88,7 @@ class Dataset:
             "variables": [[variable.name, variable.states, variable.scale] for variable in self.variables],
             "factors": list(self.factors),
             "numeric": list(self.numeric),
+            "observed": self.observed,
         }
         arrays = {
             "sites": np.frombuffer(self.sites.to_bytes(), np.uint8),
@@ -117,6 +121,7 @@ class Dataset:
             variables,
             dict(zip(header["factors"], arrays["factors"], strict=True)),
             dict(zip(header["numeric"], arrays["numeric"], strict=True)),
+            tuple(header.get("observed") or header["summary"]["observed"]),
         )
 
 

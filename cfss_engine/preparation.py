@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cfss_engine import safe_warnings
 from cfss_engine.arrays import Floats, Ints, offsets_of
 from cfss_engine.checks import check_data, check_windows, strata_of
 from cfss_engine.cost import ranks_are_exact
@@ -122,10 +123,7 @@ def _warnings(
             "trajectories are identical. The p-values remain valid; merging rare states may add power."
         )
     if options.method == "combined" and len(views) == 1:
-        warnings.append(f"Only the {views[0]} view varies between individuals, so it alone was scanned.")
+        warnings.append(safe_warnings.ONE_VIEW.format(views[0]))
     if 1 / (options.permutations + 1) >= options.alpha:
-        warnings.append(
-            f"With {options.permutations} permutations no p-value can be below alpha={options.alpha:g}. "
-            "Raise permutations."
-        )
+        warnings.append(safe_warnings.TOO_FEW_PERMUTATIONS.format(options.permutations, f"{options.alpha:g}"))
     return tuple(warnings)

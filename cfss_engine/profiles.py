@@ -1,14 +1,13 @@
 """How each cluster differs from everywhere else, in plain descriptive terms."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cfss_engine.arrays import Flags, Floats, Ints
 from cfss_engine.dataset import Dataset, Variable
-from cfss_engine.privacy import any_small, hidden_states
+from cfss_engine.execution import Execution
 from cfss_engine.results import (
     Contrast,
     NumericContrast,
@@ -20,118 +19,63 @@ from cfss_engine.results import (
     TransitionContrast,
 )
 from cfss_engine.sentences import describe
-from cfss_engine.tallies import Spells
+from cfss_engine.tallies import Tally, tally
 
 INTERVALS = 60
-# With suppress_below, the finest of these that hides the least.
-COARSE_INTERVALS = (12, 6, 3)
 SAMPLES = 20
 LONGEST_SAMPLE = 400
 
 
-@dataclass(frozen=True, eq=False)
-class _Tally:
-    """One variable's totals, each with the group as first axis. `shown` and `curves` index its states."""
-
-    labels: list[str]
-    shown: list[int]
-    curves: list[int]
-    time: Floats
-    spells: Ints
-    jumps: Ints
-
-
-def profiles(dataset: Dataset, group_of: Ints, clusters: int, threshold: int) -> list[Profile]:
-    """The profiles of groups 1 to `clusters`; group 0 is everyone in none of them."""
-    spells = [Spells.of(variable, dataset.duration) for variable in dataset.variables]
-    hidden = [hidden_states(s, group_of, np.array([0, dataset.duration]), threshold) for s in spells]
-
-    def without_curve(edges: Floats) -> list[list[int]]:
-        return [hidden_states(s, group_of, edges, threshold, h) for s, h in zip(spells, hidden, strict=True)]
-
-    def time_hidden(choice: tuple[Floats, list[list[int]]]) -> float:
-        return sum((s.end - s.start)[np.isin(s.state, h)].sum() for s, h in zip(spells, choice[1], strict=True) if h)
-
-    edges, no_curve = min(((e, without_curve(e)) for e in _possible_edges(dataset, threshold)), key=time_hidden)
-    tallies = [
-        _Tally(
-            [variable.label(state, qualified=len(spells) > 1) for state in range(own.states)],
-            [state for state in variable.shown_order if state not in unshown],
-            [state for state in variable.shown_order if state not in undrawn],
-            own.time(group_of, edges),
-            own.count(group_of),
-            own.jumps(group_of),
-        )
-        for variable, own, unshown, undrawn in zip(dataset.variables, spells, hidden, no_curve, strict=True)
-    ]
-    moves = np.any([variable.trajectories.lengths[variable.trajectory_of] > 1 for variable in dataset.variables], 0)
-    jumps_shown = not any_small(np.bincount(group_of, moves).astype(int), threshold)
-    return [
-        _profile(dataset, tallies, group_of, group, edges, detailed=threshold <= 1, jumps_shown=jumps_shown)
-        for group in range(1, clusters + 1)
-    ]
-
-
-def _possible_edges(dataset: Dataset, threshold: int) -> list[Floats]:
-    if threshold > 1:
-        return [np.linspace(0, dataset.duration, count + 1) for count in COARSE_INTERVALS]
-    # Daily data keep their days.
+def natural_edges(dataset: Dataset) -> Floats:
+    """The intervals for shares over time. Daily data keep their days, if there are not too many."""
     stepwise = all(not np.any(variable.trajectories.times % 1) for variable in dataset.variables)
     if stepwise and dataset.duration % 1 == 0 and dataset.duration <= 2 * INTERVALS:
-        return [np.arange(dataset.duration + 1)]
-    return [np.linspace(0, dataset.duration, INTERVALS + 1)]
+        return np.arange(dataset.duration + 1)
+    return np.linspace(0, dataset.duration, INTERVALS + 1)
+
+
+def profiles(dataset: Dataset, group_of: Ints, edges: Floats, execution: Execution) -> list[Profile]:
+    """The profile of each group of individuals from 1 on, against all the others. Group 0 is in no cluster."""
+    tallies = [tally(variable, group_of, edges, execution) for variable in dataset.variables]
+    sizes = np.bincount(group_of)
+    numeric_sums = {name: np.bincount(group_of, values) for name, values in dataset.numeric.items()}
+    return [_profile(dataset, tallies, sizes, numeric_sums, group, edges) for group in range(1, len(sizes))]
 
 
 def _profile(
-    dataset: Dataset,
-    tallies: list[_Tally],
-    group_of: Ints,
-    group: int,
-    edges: Floats,
-    *,
-    detailed: bool,
-    jumps_shown: bool,
+    dataset: Dataset, tallies: list[Tally], sizes: Ints, numeric_sums: dict[str, Any], group: int, edges: Floats
 ) -> Profile:
-    """Rates and spell lengths are left out unless `detailed`: they would give away counts of jumps."""
-
     def sides(totals: Any) -> Floats:
+        """From totals by group to the totals inside this group and outside it."""
         return np.array([totals[group], np.delete(totals, group, axis=0).sum(axis=0)], float)
 
     def ratio(above: Floats, below: Floats) -> dict[str, Any]:
-        inside, outside = (
-            _rounded(a / b) if b > 1e-9 * min(dataset.duration, 1) else None for a, b in zip(above, below, strict=True)
-        )
+        nothing = 1e-9 * min(dataset.duration, 1)
+        inside, outside = (_rounded(a / b) if b > nothing else None for a, b in zip(above, below, strict=True))
         return {"inside": inside, "outside": outside}
 
-    people = sides(np.bincount(group_of))
+    individuals = sides(sizes)
     shares, curves, rates, lengths = [], [], [], []
-    for tally in tallies:
-        over_time, spells, jumps = sides(tally.time), sides(tally.spells), sides(tally.jumps)
+    for variable, totals in zip(dataset.variables, tallies, strict=True):
+        labels = [variable.label(state, qualified=len(tallies) > 1) for state in range(len(variable.states))]
+        over_time = sides(totals.time)
         time = over_time.sum(axis=2)
-        for state in tally.curves:
-            inside, outside = (over_time[:, state] / people[:, None] / np.diff(edges)).round(6).tolist()
-            curves.append(StateCurve(state=tally.labels[state], inside=inside, outside=outside))
-        for state in tally.shown:
-            label = tally.labels[state]
-            shares.append(StateContrast(state=label, **ratio(time[:, state], people * dataset.duration)))
-            if detailed:
-                lengths.append(StateContrast(state=label, **ratio(time[:, state], spells[:, state])))
-                rates += [
-                    TransitionContrast(
-                        from_state=label, to_state=tally.labels[to], **ratio(jumps[:, state, to], time[:, state])
-                    )
-                    for to in tally.shown
-                    if jumps[:, state, to].any()
-                ]
-    all_jumps = sum(sides(tally.jumps).sum(axis=(1, 2)) for tally in tallies)
-    jump_means = (
-        Contrast(**ratio(np.asarray(all_jumps), people)) if jumps_shown else Contrast(inside=None, outside=None)
-    )
-    means = [
-        NumericContrast(name=name, **ratio(sides(np.bincount(group_of, values)), people))
-        for name, values in dataset.numeric.items()
-        if detailed  # the mean of a yes-or-no column is a count
-    ]
+        spells = sides(totals.spells)
+        jumps = sides(totals.jumps)
+        for state in variable.shown_order:
+            label = labels[state]
+            inside, outside = (over_time[:, state] / individuals[:, None] / np.diff(edges)).round(6).tolist()
+            curves.append(StateCurve(state=label, inside=inside, outside=outside))
+            shares.append(StateContrast(state=label, **ratio(time[:, state], individuals * dataset.duration)))
+            lengths.append(StateContrast(state=label, **ratio(time[:, state], spells[:, state])))
+            rates += [
+                TransitionContrast(from_state=label, to_state=labels[to], **ratio(jumps[:, state, to], time[:, state]))
+                for to in variable.shown_order
+                if jumps[:, state, to].any()
+            ]
+    all_jumps = np.sum([sides(totals.jumps).sum(axis=(1, 2)) for totals in tallies], axis=0)
+    jump_means = Contrast(**ratio(all_jumps, individuals))
+    means = [NumericContrast(name=name, **ratio(sides(sums), individuals)) for name, sums in numeric_sums.items()]
     return Profile(
         sentence=describe(shares, jump_means, curves, edges, means, dataset.summary.period),
         time_shares=tuple(shares),

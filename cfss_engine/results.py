@@ -77,7 +77,8 @@ class Cluster(Document):
     sites: tuple[str, ...]
     individuals: int | None
     """Null only where suppress_below has to hide it."""
-    statistic: float
+    statistic: float | None
+    """Null with suppress_below, as a count can be worked out from it."""
     p_value: float
     significant: bool
     window: Window
@@ -88,16 +89,19 @@ class Cluster(Document):
 
 
 class EncodingSummary(Document):
-    components: int
-    eigenvalues: tuple[float, ...]
+    """All null with suppress_below: a rare state's eigenvalue gives away the date of whoever enters it."""
+
+    components: int | None
+    eigenvalues: tuple[float, ...] | None
     """Every positive eigenvalue, largest first. The first `components` are used."""
-    explained_variance: float
+    explained_variance: float | None
 
 
 class RankSummary(Document):
     exact: bool
     """False where the ranks were taken against a sample."""
-    converged: bool
+    converged: bool | None
+    """Null with suppress_below, as one rare trajectory can decide it."""
 
 
 class DataSummary(Document):
@@ -134,9 +138,11 @@ class SiteMembership(Document):
 
 
 class NullDistribution(Document):
+    """The figures are null with suppress_below, as each is a statistic."""
+
     view: View
-    observed: float
-    maxima: tuple[float, ...]
+    observed: float | None
+    maxima: tuple[float, ...] | None
     """The largest statistic of each permutation, in order."""
 
 

@@ -69,8 +69,11 @@ class DatasetSummary(Document):
     sites: int
     coordinates: Literal["lon/lat", "x/y"]
     period: Period
-    observed: tuple[float, float]
-    """From and to where in the period there are data. For readings: in three series out of four."""
+    observed: tuple[float, float] | None
+    """From and to where in the period there are data. For readings: in three series out of four.
+
+    Null with suppress_below, unless it is the whole period.
+    """
     variables: tuple[str, ...]
     states: tuple[StateShare, ...]
     bands: dict[str, str]

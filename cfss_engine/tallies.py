@@ -6,70 +6,58 @@ import numpy as np
 
 from cfss_engine.arrays import Floats, Ints, run_starts
 from cfss_engine.dataset import Variable
+from cfss_engine.execution import Execution, slices
+from cfss_engine.trajectories import Trajectories
+
+SPELLS_PER_CHUNK = 500_000
 
 
 @dataclass(frozen=True, eq=False)
-class Spells:
-    """Every individual's spells of one variable, one entry a spell."""
+class Tally:
+    """One variable's totals.
 
-    individual: Ints
-    state: Ints
-    start: Floats
-    end: Floats
-    states: int
+    `time` is (groups, states, intervals), `spells` is (groups, states), and `jumps` is
+    (groups, state left, state entered).
+    """
 
-    @classmethod
-    def of(cls, variable: Variable, duration: float) -> "Spells":
-        everyone = variable.trajectories.take(variable.trajectory_of)
-        individual = np.repeat(np.arange(len(everyone), dtype=np.int32), everyone.lengths)
-        return cls(individual, everyone.states, everyone.times, everyone.ends(duration), len(variable.states))
+    time: Floats
+    spells: Ints
+    jumps: Ints
 
-    def _cells(self, group_of: Ints) -> tuple[Ints, tuple[int, int]]:
-        return group_of[self.individual].astype(np.int64) * self.states + self.state, (group_of.max() + 1, self.states)
 
-    def count(self, group_of: Ints) -> Ints:
-        """Spells by (group, state)."""
-        cells, shape = self._cells(group_of)
-        return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+def tally(variable: Variable, group_of: Ints, edges: Floats, execution: Execution) -> Tally:
+    """Add up a variable over the individuals of each group. The intervals' `edges` span the whole period."""
+    groups = int(group_of.max()) + 1
+    states = len(variable.states)
+    time = np.zeros((groups, states, len(edges) - 1))
+    spells = np.zeros((groups, states), np.int64)
+    jumps = np.zeros((groups, states, states), np.int64)
 
-    def jumps(self, group_of: Ints) -> Ints:
-        """Jumps by (group, state left, state entered)."""
-        cells, (groups, states) = self._cells(group_of)
-        arrivals = np.flatnonzero(~run_starts(self.individual))
-        codes = cells[arrivals - 1] * states + self.state[arrivals]
-        return np.bincount(codes, minlength=groups * states**2).reshape(groups, states, states)
+    individuals_per_chunk = int(SPELLS_PER_CHUNK / variable.trajectories.lengths.mean())
+    for chunk in slices(len(group_of), individuals_per_chunk):
+        execution.checkpoint()
+        trajectories = variable.trajectories.take(variable.trajectory_of[chunk])
+        individual = np.repeat(np.arange(len(trajectories)), trajectories.lengths)
+        # A cell is one state in one group.
+        cell_of = group_of[chunk][individual].astype(np.int64) * states + trajectories.states
+        time += time_by_cell(trajectories, cell_of, spells.size, edges).reshape(time.shape)
+        spells += np.bincount(cell_of, minlength=spells.size).reshape(spells.shape)
+        arrivals = np.flatnonzero(~run_starts(individual))
+        jump_of = cell_of[arrivals - 1] * states + trajectories.states[arrivals]
+        jumps += np.bincount(jump_of, minlength=jumps.size).reshape(jumps.shape)
+    return Tally(time, spells, jumps)
 
-    def time(self, group_of: Ints, edges: Floats) -> Floats:
-        """Time by (group, state, interval between `edges`)."""
-        cells, (groups, states) = self._cells(group_of)
-        bins = len(edges) - 1
-        time = np.zeros((groups, states, bins))
-        # A spell is a start that lasts for ever, less an end that does.
-        for moments, sign in ((self.start, 1), (self.end, -1)):
-            where = np.minimum(np.searchsorted(edges, moments, side="right") - 1, bins - 1)
-            codes = cells * bins + where
-            begun = np.bincount(codes, minlength=time.size).reshape(time.shape)
-            part = np.bincount(codes, edges[where + 1] - moments, time.size).reshape(time.shape)
-            time += sign * (part + (begun.cumsum(axis=2) - begun) * np.diff(edges))
-        return np.maximum(time, 0)
 
-    def visitors(self, group_of: Ints, edges: Floats, states: list[int]) -> Ints:
-        """Individuals who are ever in one of `states`, by (group, interval between `edges`)."""
-        chosen = np.isin(self.state, states)
-        individual, start, end = self.individual[chosen], self.start[chosen], self.end[chosen]
-        visitors = np.zeros((group_of.max() + 1, len(edges) - 1), np.int64)
-        for interval in range(len(edges) - 1):
-            present = individual[(start < edges[interval + 1]) & (end > edges[interval])]
-            visitors[:, interval] = np.bincount(group_of[present[run_starts(present)]], minlength=len(visitors))
-        return visitors
-
-    def movers(self, group_of: Ints, edges: Floats, states: list[int]) -> list[Ints]:
-        """Individuals who enter `states`, and those who leave them, each by (group, interval between `edges`)."""
-        chosen, intervals = np.isin(self.state, states), len(edges) - 1
-        crossing = run_starts(chosen) & ~run_starts(self.individual)
-        counts: list[Ints] = []
-        for moves in (crossing & chosen, crossing & ~chosen):
-            individual, interval = self.individual[moves], np.searchsorted(edges, self.start[moves], side="right") - 1
-            cells = (group_of[individual] * intervals + interval)[run_starts(individual, interval)]
-            counts.append(np.bincount(cells, minlength=(group_of.max() + 1) * intervals).reshape(-1, intervals))
-        return counts
+def time_by_cell(trajectories: Trajectories, cell_of: Ints, cells: int, edges: Floats) -> Floats:
+    """The time (cells, intervals) that the spells of each cell spend between `edges`. `cell_of` has a cell a spell."""
+    intervals = len(edges) - 1
+    time = np.zeros((cells, intervals))
+    # A spell is a start that lasts for ever, less an end that does.
+    for moments, sign in ((trajectories.times, 1), (trajectories.ends(edges[-1]), -1)):
+        interval_of = np.minimum(np.searchsorted(edges, moments, side="right") - 1, intervals - 1)
+        codes = cell_of * intervals + interval_of
+        rest_of_interval = np.bincount(codes, edges[interval_of + 1] - moments, time.size).reshape(time.shape)
+        begun = np.bincount(codes, minlength=time.size).reshape(time.shape)
+        begun_earlier = begun.cumsum(axis=1) - begun
+        time += sign * (rest_of_interval + begun_earlier * np.diff(edges))
+    return np.maximum(time, 0)

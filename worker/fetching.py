@@ -8,6 +8,7 @@ from typing import Any
 
 from cfss_engine.dataset import Dataset
 from cfss_engine.errors import InputError
+from cfss_engine.privacy.summaries import is_private
 from cfss_engine.readers.options import reading_for
 from service.broker import Broker
 from service.database import UNAVAILABLE, Database, now
@@ -112,9 +113,10 @@ class Fetcher(Errands):
     def _check_whole(self, row: Row, schedule: ScheduleBody, dataset: Dataset) -> None:
         """Gaps are filled by carrying states on, so a stale or cut feed would otherwise scan as if all were well."""
         summary = dataset.summary
-        late, early = summary.observed[0], summary.period.duration - summary.observed[1]
+        late, early = dataset.observed[0], dataset.duration - dataset.observed[1]
         if max(late, early) > schedule.max_lag_days + 1e-6:
-            fault = f"end {early:.3g} days before" if early >= late else f"begin {late:.3g} days after"
+            days = "too many" if is_private(summary.reading.suppress_below) else f"{max(late, early):.3g}"
+            fault = f"end {days} days before" if early >= late else f"begin {days} days after"
             raise FeedError(
                 f"The feed is stale or truncated: its data {fault} the window does, and max_lag_days is "
                 f"{schedule.max_lag_days}."

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cfss_engine import safe_warnings
 from cfss_engine.arrays import Flags, Floats, Ints
 from cfss_engine.dataset import Dataset, Variable, joint_codes
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.names import normalise
-from cfss_engine.privacy import suppress_summary
+from cfss_engine.privacy.summaries import suppress_summary
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.distinct import distinct_trajectories
 from cfss_engine.readers.histories import Histories, People, Track
@@ -43,9 +44,10 @@ def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], con
             "All trajectories are identical, so no place can differ. Use a longer period, or finer states."
         )
     if all(variable.trajectories.lengths.max() == 1 for variable in variables):
-        context.caution("Nobody changes state in the period. Check that the right column is read as the state.")
+        context.caution(safe_warnings.NOBODY_CHANGES)
     sites = _sites(positions, site_of, kept, context)
     data_tables = [table for name, table in tables.items() if name != "sites"]
+    observed = (context.observed[0], min(context.observed[1], histories.period.duration))
     summary = DatasetSummary(
         layout=layout,
         columns={
@@ -59,7 +61,7 @@ def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], con
         sites=len(sites),
         coordinates="lon/lat" if sites.geographic else "x/y",
         period=histories.period,
-        observed=(context.observed[0], min(context.observed[1], histories.period.duration)),
+        observed=observed,
         variables=tuple(variable.name for variable in variables),
         states=tuple(share for v in variables for share in _shares(v, histories.period.duration, len(variables) > 1)),
         bands=context.bands,
@@ -76,6 +78,7 @@ def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], con
         tuple(variables),
         {name: codes[kept][order] for name, codes in factors.items()},
         {name: values[kept][order] for name, values in numerics.items()},
+        observed,
     )
 
 
@@ -124,10 +127,7 @@ def _check_numbers(individuals: int, context: Context) -> None:
             if a.action == "dropped" and a.unit in ("individual", "patient")
         )
         raise InputError(f"No individual is left ({reasons}). Change start, end or incomplete.", field="incomplete")
-    too_few = (
-        f"The individuals are too few for the privacy settings: with suppress_below={threshold}, a scan needs "
-        f"at least {2 * threshold}. Use a larger cohort, or, for data that is not sensitive, set suppress_below=0."
-    )
+    too_few = safe_warnings.TOO_FEW_TO_SCAN.format(threshold, 2 * threshold)
     if individuals < threshold:
         raise InputError(too_few, field="suppress_below")
     if individuals < 2 * threshold:
@@ -174,7 +174,7 @@ def _attributes(
             holder, key, spread = locate(name, "keep")
             factors[normalise(name)] = factor(holder, key).codes[spread]
     # Sensitive data keep nothing that was not asked for.
-    for holder, spread in [] if options.keep or (options.suppress_below or 0) > 1 else holders:
+    for holder, spread in [] if options.keep or context.private else holders:
         for key in holder.table.others:
             if key not in histories.used_columns and (labels := possible_factor(holder, key)):
                 factors.setdefault(normalise(holder.table.headers[key]), labels.codes[spread])

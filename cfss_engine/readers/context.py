@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from cfss_engine.options import ReadingOptions
+from cfss_engine.privacy.summaries import is_private
 from cfss_engine.summary import Adjustment
 
 
@@ -30,6 +31,11 @@ class Context:
     cautions: list[str] = field(default_factory=list)
     bands: dict[str, str] = field(default_factory=dict)
     observed: tuple[float, float] = (0, np.inf)
+
+    @property
+    def private(self) -> bool:
+        """Whether an error must keep to itself what it has seen of the individuals."""
+        return is_private(self.options.suppress_below)
 
     def note(
         self,

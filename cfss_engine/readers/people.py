@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cfss_engine import safe_warnings
 from cfss_engine.arrays import Floats, Ints, run_starts
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.names import squeeze
@@ -74,7 +75,7 @@ def state_columns(table: Table, context: Context) -> dict[str, str]:
     if not context.options.variables:
         if measured := next(filter(None, map(table.find, ("value", "valeur", "pm10", "pm25", "no2", "o3"))), None):
             used, unused = quote(table.headers["state"]), quote(table.headers[measured])
-            context.caution(f"The states are taken from {used}. To scan {unused} instead, set bands.")
+            context.caution(safe_warnings.STATES_NOT_VALUES.format(used, unused))
         return {"state": "state"}
     keys = [table.key_of(name, "variables") for name in context.options.variables]
     return {table.headers[key]: key for key in keys}
@@ -116,7 +117,7 @@ def _warn_of_lookalikes(names: list[str], context: Context) -> None:
         # Digits and signs tell states apart: 1.5 is not 15, and A+ is not A-.
         other = seen.setdefault(name if re.search(r"[\d+<>=-]", name) else squeeze(name) or name, name)
         if other.casefold() != name.casefold():
-            context.caution(f"The states {quote(other)} and {quote(name)} look alike, but are taken as different.")
+            context.caution(safe_warnings.STATES_LOOK_ALIKE.format(quote(other), quote(name)))
             return
 
 

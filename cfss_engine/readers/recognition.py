@@ -114,7 +114,7 @@ class Recogniser:
             if not len(idle):
                 break
         kept[idle] = False
-        return replace(table.where(kept), private=(self.context.options.suppress_below or 0) > 1)
+        return replace(table.where(kept), private=self.context.private)
 
     def table_of(self, columns: Mapping[str, Any], file: str) -> Table:
         _, match = self.find_header([list(columns)], file)

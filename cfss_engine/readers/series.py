@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cfss_engine import safe_warnings
 from cfss_engine.arrays import Flags, Floats, Ints, run_ends, run_starts
 from cfss_engine.errors import InputError
 from cfss_engine.readers.bands import Bands
@@ -37,8 +38,9 @@ def banded(people: People, variables: list[Series], context: Context, *, calenda
     edges = _edges(np.unique(np.concatenate([np.unique(series.time) for series in variables])), context, calendar)
     period = Period.between(edges[0], edges[-1], calendar=calendar)
     if len(edges) < 3:
+        which = "" if context.private else f" ({period})"
         raise InputError(
-            f"The readings cover a single time step ({period}), so there are no trajectories. "
+            f"The readings cover a single time step{which}, so there are no trajectories. "
             "Use a longer period, or a finer resolution.",
             field="resolution",
         )
@@ -114,13 +116,14 @@ def _track(people: People, series: Series, edges: Floats, context: Context, cale
     covered = np.bincount(individual, minlength=len(people))
     sparse = (covered < context.options.min_coverage * steps - 1e-9) | (covered == 0)
     if sparse.all():
+        best = "" if context.private else f"; the best has {covered.max() / steps:.0%}"
         raise InputError(
             f"No series has values for min_coverage={context.options.min_coverage:g} of the period's {steps:,} "
-            f"steps{of_variable}; the best has {covered.max() / steps:.0%}. {KEEPING_SERIES}",
+            f"steps{of_variable}{best}. {KEEPING_SERIES}",
             field="min_coverage",
         )
     if sparse.mean() > 0.5:
-        context.caution(f"Most series have too few values for this period. {KEEPING_SERIES}")
+        context.caution(safe_warnings.MOSTLY_SPARSE.format(KEEPING_SERIES))
     named = tuple(people.sites.take(sparse).present().names)
     reason = f"values for less than {100 * context.options.min_coverage:g}% of the period{of_variable}"
     context.note("dropped", sparse, "individual", reason, named)

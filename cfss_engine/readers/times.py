@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cfss_engine import safe_warnings
 from cfss_engine.arrays import Floats
 from cfss_engine.errors import InputError, quote
 from cfss_engine.names import squeeze
@@ -56,7 +57,7 @@ def times(table: Table, keys: Sequence[str], context: Context, clock: Clock = "e
         bounds = context.options.start, context.options.end
         serial = all(np.any(c > 30_000) and not np.any((c < 30_000) | (c > 60_000)) for c in columns)
         if serial and not dated and bounds == (None, None):
-            context.caution("The times are read as numbers. If they are Excel's dates, give start as a date.")
+            context.caution(safe_warnings.TIMES_AS_NUMBERS)
         return _numbers_as_dates(columns, dated or any(map(_is_date, bounds)))
 
     distinct = [table.distinct(key) for key in keys]
@@ -64,7 +65,7 @@ def times(table: Table, keys: Sequence[str], context: Context, clock: Clock = "e
     present = ~is_missing(texts)
     stamps = parse_dates(texts.filter(present), context.options.day_first)
     if pc.any(pc.match_substring_regex(texts, r"^\d\d?[-/.]\d\d?[-/.]\d\d(\s|$)")).as_py():
-        context.caution("Dates with a two-digit year are read with the year last, as 1969 to 2068. Check the period.")
+        context.caution(safe_warnings.TWO_DIGIT_YEARS)
     seconds, faults = np.full(len(texts), np.nan), np.zeros(len(texts), np.int8)
     faults[present] = np.where(stamps.wall >= EARLIEST, 2 * stamps.undecided, 1)
     # A date in 9999 is the usual way to write "has not ended".
@@ -201,7 +202,8 @@ def period_bounds(first: float, last: float, context: Context, *, calendar: bool
     start, end = first if start is None else start, last if end is None else end
     if start >= end or start >= max(last, np.nextafter(first, np.inf)) or end <= first:
         covered = Period.between(first, max(last, first), calendar=calendar)
-        raise InputError(f"start and end leave no data, which covers {covered}. Change them.", field=chosen)
+        span = "" if context.private else f", which covers {covered}"
+        raise InputError(f"start and end leave no data{span}. Change them.", field=chosen)
     unit = DAY if calendar else 1
     context.narrow_observed((first - start) / unit, (last - start) / unit)
     return start, end

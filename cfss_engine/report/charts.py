@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from cfss_engine.report.svg import ACCENT, FAINT, INK, inline, new_axes
-from cfss_engine.results import EncodingSummary, NullDistribution, SampleTrajectory, StateCurve
+from cfss_engine.results import SampleTrajectory, StateCurve
 from cfss_engine.summary import Period
 
 MOST_EIGENVALUES = 60
@@ -70,18 +70,18 @@ def trajectories_chart(samples: Sequence[SampleTrajectory], colours: dict[str, s
     return inline(axes, "Sample trajectories, one row for each individual")
 
 
-def null_chart(distribution: NullDistribution) -> Markup:
+def null_chart(maxima: Sequence[float], observed: float) -> Markup:
     axes = new_axes(2.4)
-    low, high = min(distribution.maxima), max(distribution.maxima)
-    span = max(high, distribution.observed) - min(low, distribution.observed) or 1
+    low, high = min(maxima), max(maxima)
+    span = max(high, observed) - min(low, observed) or 1
     bins = int(np.clip(120 * (high - low) / span, 1, 30))
-    counts, edges = np.histogram(distribution.maxima, bins, (low - span / 200, high + span / 200))
+    counts, edges = np.histogram(maxima, bins, (low - span / 200, high + span / 200))
     axes.stairs(counts, edges, fill=True, color=FAINT)
-    axes.axvline(distribution.observed, color=ACCENT, linewidth=2)
-    on_the_right = distribution.observed > np.mean(axes.get_xlim())
+    axes.axvline(observed, color=ACCENT, linewidth=2)
+    on_the_right = observed > np.mean(axes.get_xlim())
     axes.annotate(
-        f"observed {distribution.observed:,.1f}",
-        (distribution.observed, 1),
+        f"observed {observed:,.1f}",
+        (observed, 1),
         xycoords=("data", "axes fraction"),
         xytext=(-5 if on_the_right else 5, -2),
         textcoords="offset points",
@@ -94,11 +94,11 @@ def null_chart(distribution: NullDistribution) -> Markup:
     return inline(axes, "The largest statistic under permutation, and the observed one")
 
 
-def eigenvalue_chart(encoding: EncodingSummary) -> Markup:
+def eigenvalue_chart(eigenvalues: Sequence[float], components: int) -> Markup:
     axes = new_axes(2.4)
-    shares = np.array(encoding.eigenvalues[:MOST_EIGENVALUES]) / sum(encoding.eigenvalues)
+    shares = np.array(eigenvalues[:MOST_EIGENVALUES]) / sum(eigenvalues)
     numbers = np.arange(1, len(shares) + 1)
-    axes.bar(numbers, shares, color=["#0072B2" if number <= encoding.components else "#c9ced4" for number in numbers])
+    axes.bar(numbers, shares, color=["#0072B2" if number <= components else "#c9ced4" for number in numbers])
     axes.set(xlim=(0.3, len(shares) + 0.7), xlabel="Component", ylabel="Share of variance")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))

@@ -5,6 +5,7 @@ import shlex
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from cfss_engine.errors import counted, printable
 from cfss_engine.outlines import shown_clusters
@@ -12,7 +13,7 @@ from cfss_engine.report import charts
 from cfss_engine.report.colours import cluster_colour, state_colours
 from cfss_engine.report.maps import Map
 from cfss_engine.report.svg import drawing
-from cfss_engine.results import ScanResult, TransitionContrast, VariableStates
+from cfss_engine.results import EncodingSummary, ScanResult, TransitionContrast, VariableStates
 from cfss_engine.sentences import headline, site_list
 
 SIDES = ("inside", "outside")
@@ -44,12 +45,26 @@ def render(result: ScanResult) -> str:
             map=ground.whole(),
             close_up=ground.close_up(),
             variables=[_variable(result, variable) for variable in result.details.variables],
-            nulls=[(view.view, charts.null_chart(view)) for view in result.details.permutation_maxima],
-            eigenvalues=charts.eigenvalue_chart(result.encoding),
+            nulls=_null_charts(result),
+            eigenvalues=_eigenvalue_chart(result.encoding),
             rates=_telling_rates(result),
             command=_command(result),
             options=json.dumps(result.options.model_dump(mode="json"), ensure_ascii=False),
         )
+
+
+def _null_charts(result: ScanResult) -> list[tuple[str, Markup]]:
+    return [
+        (null.view, charts.null_chart(null.maxima, null.observed))
+        for null in result.details.permutation_maxima
+        if null.maxima is not None and null.observed is not None
+    ]
+
+
+def _eigenvalue_chart(encoding: EncodingSummary) -> Markup | None:
+    if encoding.eigenvalues is None or encoding.components is None:
+        return None
+    return charts.eigenvalue_chart(encoding.eigenvalues, encoding.components)
 
 
 def _variable(result: ScanResult, variable: VariableStates) -> dict[str, Any]:

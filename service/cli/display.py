@@ -49,16 +49,17 @@ def show_result(result: ScanResult) -> None:
         table.add_row(
             str(cluster.rank),
             f"{cluster.p_value:.3g}{' *' if cluster.significant else '  '}",
-            f"{cluster.statistic:.2f}",
+            "hidden" if cluster.statistic is None else f"{cluster.statistic:.2f}",
             "hidden" if cluster.individuals is None else f"{cluster.individuals:,}",
             f"{cluster.window.radius:,.4g}" if cluster.window.radius < 1000 else f"{cluster.window.radius:,.0f}",
             printable(site_list(cluster.sites, 12)),
         )
     console.print(table)
     options = result.options
+    components = "" if result.encoding.components is None else f"{counted(result.encoding.components, 'component')}, "
     console.print(
         f"* p < {options.alpha:g}. {counted(data.individuals, 'individual')} at {counted(data.sites, 'site')}, "
-        f"{counted(result.encoding.components, 'component')}, {counted(options.permutations, 'permutation')}, "
+        f"{components}{counted(options.permutations, 'permutation')}, "
         f"seed {options.seed}."
     )
     _show_warnings(console, result.warnings)

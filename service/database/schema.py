@@ -50,6 +50,11 @@ def refers_to(name: str, other: str) -> sa.Column[Any]:
     return sa.Column(name, sa.Text, sa.ForeignKey(f"{other}.id", ondelete="SET NULL"), index=True)
 
 
+def privacy_rules() -> sa.Column[Any]:
+    """The version of the rules under which the row was suppressed, if it was."""
+    return required("privacy_rules", sa.Integer, server_default="1")
+
+
 def owned(name: str, *columns: Any) -> sa.Table:
     owner = sa.Column("owner", sa.Text, sa.ForeignKey("owners.name"), nullable=False)
     common = key("id"), owner, required("created_at", Timestamp)
@@ -77,7 +82,7 @@ idempotency_keys = sa.Table(
 )
 
 # An inline dataset came with a scan, and goes with the last scan that uses it.
-datasets = owned("datasets", required("summary", Json), required("inline", sa.Boolean))
+datasets = owned("datasets", required("summary", Json), required("inline", sa.Boolean), privacy_rules())
 dataset_parts = parts("dataset_parts", "datasets")
 
 scans = owned(
@@ -122,6 +127,7 @@ results = sa.Table(
     required("document", sa.Text),
     required("details", sa.Text),
     optional("sample_trajectories", Json),
+    privacy_rules(),
 )
 
 clusters = sa.Table(
@@ -130,7 +136,7 @@ clusters = sa.Table(
     part_of("scan_id", "scans", primary_key=True),
     key("rank", sa.Integer),
     optional("individuals", sa.Integer),
-    required("statistic", sa.Double),
+    optional("statistic", sa.Double),
     required("p_value", sa.Double),
     required("significant", sa.Boolean),
     required("shape", sa.Text),

@@ -1,5 +1,7 @@
 """/v1/datasets"""
 
+from functools import partial
+
 import sqlalchemy as sa
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
@@ -38,13 +40,13 @@ async def create_dataset(
 @router.get("")
 def list_datasets(app: App, owner: Owner, paging: Paging, inline: bool | None = None) -> Page[DatasetDocument]:
     with app.database.read() as connection:
-        return page(connection, datasets, owner, dataset_document, **paging, inline=inline)
+        return page(connection, datasets, owner, partial(dataset_document, connection), **paging, inline=inline)
 
 
 @router.get("/{id}", responses=problems(404))
 def get_dataset(id: str, app: App, owner: Owner) -> DatasetDocument:
     with app.database.read() as connection:
-        return dataset_document(fetch(connection, datasets, owner, id))
+        return dataset_document(connection, fetch(connection, datasets, owner, id))
 
 
 @router.delete("/{id}", status_code=204, responses=problems(404, 409))

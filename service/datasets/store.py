@@ -3,6 +3,8 @@
 import sqlalchemy as sa
 
 from cfss_engine.dataset import Dataset
+from cfss_engine.privacy import PRIVACY_RULES
+from cfss_engine.privacy.summaries import is_private, suppress_summary
 from cfss_engine.summary import DatasetSummary
 from service.database import now
 from service.database.blobs import read_blob, write_blob
@@ -14,9 +16,9 @@ from service.scans.models import UNFINISHED
 
 
 def insert_dataset(connection: sa.Connection, owner: str, id: str, dataset: Dataset, *, inline: bool = False) -> None:
-    summary = dataset.summary.model_dump(mode="json")
+    summary = {"summary": dataset.summary.model_dump(mode="json"), "privacy_rules": PRIVACY_RULES}
     connection.execute(
-        datasets.insert().values(id=id, owner=owner, summary=summary, inline=inline, created_at=now(connection))
+        datasets.insert().values(id=id, owner=owner, inline=inline, created_at=now(connection), **summary)
     )
     write_blob(connection, dataset_parts, id, dataset.to_bytes())
 
@@ -27,8 +29,17 @@ def dataset_bytes(connection: sa.Connection, id: str) -> bytes:
     return data
 
 
-def dataset_document(row: Row) -> DatasetDocument:
+def dataset_if_kept(connection: sa.Connection, id: str | None) -> Dataset | None:
+    data = read_blob(connection, dataset_parts, id) if id else b""
+    return Dataset.from_bytes(data) if data else None
+
+
+def dataset_document(connection: sa.Connection, row: Row) -> DatasetDocument:
     summary = DatasetSummary.model_validate(row.summary)
+    threshold = summary.reading.suppress_below or 0
+    if is_private(threshold) and row.privacy_rules < PRIVACY_RULES:
+        dataset = dataset_if_kept(connection, row.id)
+        summary = suppress_summary(summary, dataset.variables if dataset else (), threshold)
     return DatasetDocument(
         id=row.id, summary=summary, warnings=summary.warnings, inline=row.inline, created_at=row.created_at
     )

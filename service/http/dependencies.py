@@ -32,7 +32,8 @@ class Services:
     stopping: Callable[[], bool] = bool
     light_work: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(4))
     heavy_work: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(2))
-    drawing: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(1))
+    small_exports: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(1))
+    large_exports: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(1))
 
 
 async def _services(request: Request) -> Services:

@@ -25,6 +25,11 @@ def check_limits(options: ScanOptions, settings: Settings) -> None:
             )
 
 
+def _roughly(estimate: float) -> str:
+    """To two digits. In full, an estimate would give away the number of spells."""
+    return f"{float(f'{estimate:.2g}'):,.0f}"
+
+
 def admit(dataset: Dataset, options: ScanOptions, settings: Settings) -> Admitted:
     check_limits(options, settings)
     options = resolve(dataset, options)
@@ -34,7 +39,7 @@ def admit(dataset: Dataset, options: ScanOptions, settings: Settings) -> Admitte
     if cost.seconds > settings.max_work_seconds:
         raise ServiceError(
             422,
-            f"The scan would take about {cost.seconds:,.0f} seconds of one core, over this service's limit of "
+            f"The scan would take about {_roughly(cost.seconds)} seconds of one core, over this service's limit of "
             f"{settings.max_work_seconds:,g} (max_work_seconds). Set max_radius, lower permutations, or leave "
             "exact_ranks off.",
             field="options",
@@ -42,7 +47,7 @@ def admit(dataset: Dataset, options: ScanOptions, settings: Settings) -> Admitte
     if cost.memory_bytes > settings.max_memory_bytes:
         raise ServiceError(
             422,
-            f"The scan would need about {cost.memory_bytes:,.0f} bytes, over this service's limit of "
+            f"The scan would need about {_roughly(cost.memory_bytes)} bytes, over this service's limit of "
             f"{settings.max_memory_bytes:,} (max_memory_bytes). Lower basis_functions or variance, or merge states.",
             field="options",
         )

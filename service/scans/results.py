@@ -1,12 +1,17 @@
 """Results in the database: the document as it is served, and rows that other systems can query."""
 
 import json
+from operator import itemgetter
 
 import sqlalchemy as sa
 
+from cfss_engine.privacy import PRIVACY_RULES
+from cfss_engine.privacy.summaries import is_private
+from cfss_engine.privacy.suppression import suppress_result
 from cfss_engine.results import ScanDetails, ScanResult, SiteMembership
-from service.database.rows import Row, fetch
+from service.database.rows import Row, count, fetch
 from service.database.schema import clusters, results, scan_sites, scans
+from service.datasets.store import dataset_if_kept
 from service.errors import ServiceError, not_found
 from service.scans.models import UNFINISHED
 
@@ -18,6 +23,7 @@ def insert_result(connection: sa.Connection, scan_id: str, result: ScanResult) -
             document=result.model_dump_json(),
             details=result.details.model_dump_json(exclude={"sample_trajectories"}),
             sample_trajectories=[sample.model_dump() for sample in result.details.sample_trajectories],
+            privacy_rules=PRIVACY_RULES,
         )
     )
     connection.execute(
@@ -47,7 +53,8 @@ def insert_result(connection: sa.Connection, scan_id: str, result: ScanResult) -
     )
 
 
-def stored_result(connection: sa.Connection, owner: str, scan_id: str) -> Row:
+def finished_scan(connection: sa.Connection, owner: str, scan_id: str) -> Row:
+    """The row of a scan that has a result."""
     scan = fetch(connection, scans, owner, scan_id)
     if scan.status in UNFINISHED:
         detail = f"The scan is {scan.status}. Wait for it with GET /v1/scans/{scan.id}?wait=30."
@@ -55,22 +62,32 @@ def stored_result(connection: sa.Connection, owner: str, scan_id: str) -> Row:
     if scan.status != "succeeded":
         cause = f"failed: {scan.error['detail']}" if scan.error else "was cancelled. Submit it again."
         raise ServiceError(409, f"There is no result, as the scan {cause}")
-    if (row := connection.execute(sa.select(results).where(results.c.scan_id == scan.id)).first()) is None:
+    return scan
+
+
+def count_sites(connection: sa.Connection, scan: Row) -> int:
+    return count(connection, scan_sites, scan_sites.c.scan_id == scan.id)
+
+
+def load_result(connection: sa.Connection, owner: str, scan_id: str, *, with_sites: bool = True) -> ScanResult:
+    """A stored result, as it may be shown today. Every route reads results through here."""
+    scan = finished_scan(connection, owner, scan_id)
+    sites = _membership(connection, scan_id) if with_sites else ()
+    # Read last, so that a scan which is deleted meanwhile is missing, and not without sites.
+    if (row := connection.execute(sa.select(results).where(results.c.scan_id == scan_id)).first()) is None:
         raise not_found("scan")
-    return row
+    details = ScanDetails(**json.loads(row.details), sample_trajectories=row.sample_trajectories or ())
+    result = ScanResult(**json.loads(row.document), sites=sites, details=details)
+    if is_private(result.options.suppress_below) and row.privacy_rules < PRIVACY_RULES:
+        return suppress_result(result, dataset_if_kept(connection, scan.dataset_id))
+    return result
 
 
-def stored_details(row: Row) -> ScanDetails:
-    return ScanDetails(**json.loads(row.details), sample_trajectories=row.sample_trajectories or ())
-
-
-def load_result(connection: sa.Connection, owner: str, scan_id: str) -> ScanResult:
-    row = stored_result(connection, owner, scan_id)
-    sites = connection.execute(sa.select(scan_sites).where(scan_sites.c.scan_id == scan_id)).all()
-    if not sites:
-        raise not_found("scan")
+def _membership(connection: sa.Connection, scan_id: str) -> tuple[SiteMembership, ...]:
+    columns = scan_sites.c["site", "name", "individuals", "in_mlc", "cluster", "x", "y"]
+    rows = connection.execute(sa.select(*columns).where(scan_sites.c.scan_id == scan_id))
     # Sorted here, because databases disagree on the order of text.
-    membership = [
-        SiteMembership(**site._mapping, position=(site.x, site.y)) for site in sorted(sites, key=lambda s: s.site)
-    ]
-    return ScanResult(**json.loads(row.document), sites=tuple(membership), details=stored_details(row))
+    return tuple(
+        SiteMembership(site=site, name=name, individuals=individuals, in_mlc=in_mlc, cluster=cluster, position=(x, y))
+        for site, name, individuals, in_mlc, cluster, x, y in sorted(rows, key=itemgetter(0))
+    )

@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from cfss_engine.privacy.summaries import is_private, suppress_written_warnings
 from service.database import now
 from service.database.rows import Row, count
 from service.database.schema import runs, scan_sites, scans, schedules
@@ -121,4 +122,8 @@ def _end(connection: sa.Connection, run: Row, **values: Any) -> None:
 
 
 def run_document(row: Row) -> Run:
-    return Run(**row._mapping)
+    run = Run(**row._mapping)
+    # A run keeps its warnings as text, which may be older than today's rules of suppression.
+    if run.warnings and any(is_private(row.definition[part]["suppress_below"]) for part in ("reading", "options")):
+        return run.model_copy(update={"warnings": suppress_written_warnings(run.warnings)})
+    return run

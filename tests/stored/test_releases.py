@@ -15,6 +15,16 @@ from tests.support.stack import Stack
 RELEASES = pytest.mark.parametrize("release", releases(), ids=lambda folder: folder.name)
 SEEDED = [case for release in releases() for case in json.loads((release / "seeded.json").read_text())]
 STORED = [FOLDER / "0001", *(release / kind for release in releases() for kind in databases.KINDS)]
+WITHHELD = {
+    ".clusters[].statistic",
+    ".features[].properties.statistic",
+    ".encoding.components",
+    ".encoding.eigenvalues",
+    ".encoding.explained_variance",
+    ".ranks.converged",
+    ".views[].observed",
+    ".views[].maxima",
+}
 
 
 def differences(new, old, place="", tolerance=0):
@@ -48,6 +58,21 @@ def test_a_seed_gives_the_released_result(case):
     assert list(differences(answer, case["answer"], tolerance=1e-5)) == []
 
 
+def assert_answers_as_recorded(api, path, recorded, suppressed):
+    """A suppressed scan may withhold more than it did: some named figures, and shares of time."""
+    changes = dict(differences(api.get(path).json(), recorded))
+    if suppressed:
+        for share in changes.pop(".clusters[].profile.time_shares", []):
+            assert share in recorded["clusters"][0]["profile"]["time_shares"]
+        changes = {place: new for place, new in changes.items() if new is not None or place not in WITHHELD}
+    assert changes == {}, path
+
+
+def is_of_suppressed_scan(path, answers):
+    scan = answers.get("/".join(path.split("/")[:4]), {})
+    return path.startswith("/v1/scans/") and bool(scan["options"]["suppress_below"])
+
+
 def essentials(clusters):
     return [{name: cluster[name] for name in ("sites", "statistic", "p_value")} for cluster in clusters]
 
@@ -63,6 +88,28 @@ def deliver_pending_webhook(stack, api, mock, id):
     return Webhook(api.get("/v1/webhooks/secret").json()["secret"]).verify(request.body, request.headers)
 
 
+def assert_suppressed_as_a_new_scan_is(stack, api, expected):
+    old, status = expected["suppressed"], api.status(expected["suppressed"])
+    new = api.submit(status["dataset_id"], **status["options"])
+    api.result(new)
+    for route in (*databases.RESULT_ROUTES[1:], "/sites?format=csv", "/report"):
+        assert api.get(old + route).text == api.get(new + route).text, route
+
+    def statistics_in_sql(scan):
+        query = "SELECT statistic FROM clusters WHERE scan_id = :id ORDER BY rank"
+        return [statistic for (statistic,) in stack.sql(query, id=scan.rpartition("/")[2])]
+
+    assert set(statistics_in_sql(new)) == {None}
+    assert statistics_in_sql(old) == [c["statistic"] for c in expected["answers"][f"{old}/result"]["clusters"]]
+
+    # With the patients gone, the old profile can no longer be tested.
+    was_open = expected["answers"][f"{old}/result"]["clusters"][0]["statistic"] is not None
+    assert api.delete(f"/v1/datasets/{status['dataset_id']}").status_code == 204
+    assert api.result(new)["clusters"][0]["profile"]["time_shares"]
+    assert bool(api.result(old)["clusters"][0]["profile"]["time_shares"]) != was_open
+    assert "<svg" in api.get(f"{old}/report").text
+
+
 @pytest.mark.parametrize("stem", STORED, ids=lambda stem: str(stem.relative_to(FOLDER)))
 def test_a_released_database_opens_whole(stem, tmp_path, mock, request):
     script, expected = databases.load(stem)
@@ -72,7 +119,7 @@ def test_a_released_database_opens_whole(stem, tmp_path, mock, request):
 
     with stack, stack.anonymous(headers={"Authorization": f"Bearer {expected['key']}"}) as api:
         for path, document in expected["answers"].items():
-            assert list(differences(api.get(path).json(), document)) == [], path
+            assert_answers_as_recorded(api, path, document, is_of_suppressed_scan(path, expected["answers"]))
         assert "<svg" in api.get(f"{expected['finished']}/report").text
         metrics = api.get("/metrics").text
         assert [name for name in expected.get("metrics", []) if f"# TYPE {name} " not in metrics] == []
@@ -88,3 +135,5 @@ def test_a_released_database_opens_whole(stem, tmp_path, mock, request):
         if "pending_webhook" in expected:
             message = deliver_pending_webhook(stack, api, mock, expected["pending_webhook"])
             assert message["data"]["result"] == f"{expected['suppressed']}/result"
+            assert {cluster["statistic"] for cluster in message["data"]["clusters"]} == {None}
+            assert_suppressed_as_a_new_scan_is(stack, api, expected)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
+from cfss_engine import safe_warnings
 from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.sources import Source
@@ -57,7 +58,7 @@ def _as_utf8(block: bytes, file: str, context: Context) -> bytes:
         if _NOT_WESTERN.search(text):
             reason = "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or set encoding."
             raise InputError(reason, file=file, field="encoding") from None
-        context.caution("Text that is not UTF-8 was read as Windows-1252. If names look wrong, set encoding.")
+        context.caution(safe_warnings.NOT_UTF8)
         return text.translate(_AS_WINDOWS_1252).encode()
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
+from cfss_engine import safe_warnings
 from cfss_engine.arrays import Flags, Floats, Ints
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.readers.context import Context
@@ -145,13 +146,13 @@ def _states(classes: Labels, context: Context) -> Labels:
             "classes maps a class to nothing. To ignore one, map it to the background state.", field="classes"
         )
     for code in chosen.keys() - {name.casefold() for name in classes.names}:
-        context.caution(f"classes maps {quote(code)}, which no encounter has.")
+        context.caution(safe_warnings.UNUSED_CLASS.format(quote(code)))
     mapping |= chosen
     if unknown := [name for name in classes.names if name.casefold() not in mapping]:
         # Anything that is not a short code could be free text about a patient.
         codes = [name for name in unknown if re.fullmatch(r"[A-Z_]{1,10}|[a-z_]{1,16}|\d{1,8}", name)]
         listed = f" ({quote_some(codes, 10)})" if codes else ""
-        context.caution(f"Encounter classes that are not known{listed} count as {OTHER_CARE}. Map them with classes.")
+        context.caution(safe_warnings.UNKNOWN_CLASSES.format(listed, OTHER_CARE))
     context.note("filled", classes.codes < 0, "encounter", f"no class, so it counts as {OTHER_CARE}")
     with_missing = Labels(np.where(classes.codes < 0, len(classes.names), classes.codes), [*classes.names, ""])
     return with_missing.mapped([mapping.get(name.casefold(), OTHER_CARE) for name in with_missing.names])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from cfss_engine import safe_warnings
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import POSITION, Form
 from cfss_engine.readers.histories import Histories, Layout
@@ -15,9 +16,9 @@ _PATIENT = "patient patientid person personid subject"
 def build(tables: Mapping[str, Table], context: Context) -> Histories:
     patients, encounters = needed(tables, patients="a table of patients", encounters="a table of encounters")
     if "death" not in patients:
-        context.caution("No date of death was found, so everyone is taken to be alive. Map one with columns=death=….")
+        context.caution(safe_warnings.NO_DEATH_COLUMN)
     if "end" not in encounters:
-        context.caution("No end of encounters was found. Map one with columns=end=….")
+        context.caution(safe_warnings.NO_END_COLUMN)
     return care_histories(patients, encounters, None, tables.get("sites"), context)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cfss_engine import safe_warnings
 from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import Form
@@ -43,7 +44,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
         times(deaths, ["death"], context, "local")
         persons = _joined(persons, deaths, "patient", ("death",))
     else:
-        context.caution("There is no DEATH table, so every patient is taken to be alive.")
+        context.caution(safe_warnings.NO_DEATH_TABLE)
 
     month, day = (_or(persons, key, "1") for key in ("birth_month", "birth_day"))
     year = tidy(persons.cells["birth"])

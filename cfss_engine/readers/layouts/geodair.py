@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cfss_engine import safe_warnings
 from cfss_engine.errors import quote_some
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY
@@ -54,9 +55,7 @@ def build(tables: Mapping[str, Table], context: Context) -> Histories:
         table.where(valid & ~unfinished), context, "atmo", "from_utc" if hourly else "written"
     )
     if not hourly and "max" not in kinds and any(f"atmo-{gas}" in str(context.bands) for gas in ("no2", "o3", "so2")):
-        context.caution(
-            "The Atmo bands for gases are meant for daily maxima of hourly means, but these are daily means."
-        )
+        context.caution(safe_warnings.GAS_MEANS)
     people = histories.people
     _warn_of_overseas(people.table, context)
     factors = {key: possible_factor(people, key) for key in ("station_type", "influence") if key in table}
@@ -70,7 +69,7 @@ def _warn_of_overseas(table: Table, context: Context) -> None:
         if overseas.any() and not overseas.all():
             stations = table.labels("site", verbatim=True).take(overseas).present().names
             box = ",".join(f"{edge:g}" for edge in MAINLAND)
-            context.caution(f"Some stations are overseas ({quote_some(stations)}). bbox={box} keeps the mainland.")
+            context.caution(safe_warnings.OVERSEAS.format(quote_some(stations), box))
 
 
 GEODAIR = Layout(

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from cfss_engine import safe_warnings
 from cfss_engine.arrays import Floats
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.readers.bands import bands_for
@@ -122,7 +123,7 @@ def _warn_of_unread_times(table: Table, keys: list[str], states: list[str], cont
     alike = [key for key in others if (held := set(table.distinct(key)[1].to_pylist()) - {""}) and held <= set(states)]
     if alike:
         headers = quote_some([table.headers[key] for key in alike])
-        context.caution(f"Columns that hold states were not read as times ({headers}). Head all times in one way.")
+        context.caution(safe_warnings.UNREAD_TIMES.format(headers))
 
 
 def _end_of_last_step(time: Floats, calendar: bool) -> float:

@@ -201,7 +201,7 @@ def test_one_cohort_gives_one_result_in_every_form():
         for form in (cohort.fhir, cohort.omop)
     ]
     assert by_age[0].clusters == by_age[1].clusters
-    assert by_age[0].clusters[0].statistic != first.statistic
+    assert by_age[0].clusters != results[0].clusters
 
 
 def test_the_real_samples():

@@ -1,0 +1,109 @@
+"""The fields that may be shown under `suppress_below`. Any other is withheld, so a new field is safe by default.
+
+Add a field here only with the reason why it tells of no small count and of no one's dates.
+"""
+
+from typing import Any, TypeVar
+
+from cfss_engine import results, summary
+from cfss_engine.documents import Document
+
+AnyDocument = TypeVar("AnyDocument", bound=Document)
+
+# What the caller chose, and the names in the caller's files. None of it is computed from the trajectories.
+_GIVEN: dict[type[Document], str] = {
+    results.ResultDocument: "options engine_version",
+    results.DataSummary: "states coordinates",
+    results.SiteMembership: "site name position",
+    results.Profile: "descriptive",
+    results.SharesOverTime: "edges",
+    results.StateContrast: "state",
+    results.StateCurve: "state",
+    results.NullDistribution: "view",
+    results.EncodingFunctions: "degree knots",
+    results.VariableStates: "name states ordered",
+    summary.DatasetSummary: "layout columns coordinates variables bands strata numeric reading",
+    summary.Period: "start end duration unit",
+    summary.StateShare: "state",
+}
+
+# The finding itself. A window's centre and size follow from its sites' positions.
+_FINDING: dict[type[Document], str] = {
+    results.Cluster: "rank sites p_value significant view",
+    results.Window: "shape centre radius axis_ratio angle",
+    results.SiteMembership: "in_mlc cluster",
+}
+
+# Facts about everyone, who are never fewer than the threshold. `exact` turns at thousands of trajectories.
+_ABOUT_EVERYONE: dict[type[Document], str] = {
+    results.DataSummary: "individuals sites",
+    results.RankSummary: "exact",
+    summary.DatasetSummary: "individuals sites",
+}
+
+# The other modules of this package test each value against the data, and remove those that fail.
+_TESTED: dict[type[Document], str] = {
+    results.ResultDocument: "warnings",
+    results.Cluster: "individuals",
+    results.SiteMembership: "individuals",
+    results.Profile: "sentence",
+    results.Contrast: "inside outside",
+    results.StateCurve: "inside outside",
+    summary.DatasetSummary: "cautions observed",
+    summary.StateShare: "share",
+    summary.Adjustment: "action count unit reason",
+}
+
+# Documents inside documents, whose own fields are looked up in turn.
+_PARTS: dict[type[Document], str] = {
+    results.ResultDocument: "clusters encoding ranks data",
+    results.ScanResult: "sites details",
+    results.DataSummary: "period",
+    results.Cluster: "window profile",
+    results.Profile: "time_shares shares_over_time jumps_per_individual",
+    results.SharesOverTime: "states",
+    results.ScanDetails: "permutation_maxima encoding_functions variables dataset",
+    summary.DatasetSummary: "period states adjustments",
+}
+
+_LISTS = (_GIVEN, _FINDING, _ABOUT_EVERYONE, _TESTED, _PARTS)
+
+# Programs already loop over these under suppress_below, so they are withheld as empty lists and not as null.
+EMPTIED: dict[type[Document], str] = {
+    results.Profile: "transition_rates mean_spell_lengths numeric_means",
+    results.EncodingFunctions: "functions",
+    results.ScanDetails: "sample_trajectories",
+    summary.Adjustment: "sites",
+}
+
+_blanks: dict[type[Document], dict[str, Any]] = {}
+
+
+def withheld_fields(kind: type[Document]) -> dict[str, Any]:
+    """The fields of a kind of document that are on no list, each with the blank that replaces it."""
+    if kind not in _blanks:
+        shown = {name for listed in _LISTS for name in _names_in(listed, kind)}
+        emptied = _names_in(EMPTIED, kind)
+        _blanks[kind] = {name: () if name in emptied else None for name in kind.model_fields if name not in shown}
+    return _blanks[kind]
+
+
+def withhold(document: AnyDocument) -> AnyDocument:
+    """A copy in which every field that is not listed as safe is blank, at any depth."""
+    blanks = withheld_fields(type(document))
+    kept = {name: _withhold_within(value) for name, value in document if name not in blanks}
+    return document.model_copy(update=kept | blanks)
+
+
+def _withhold_within(value: Any) -> Any:
+    if isinstance(value, Document):
+        return withhold(value)
+    if isinstance(value, tuple | list):
+        return type(value)(map(_withhold_within, value))
+    if isinstance(value, dict):
+        return {key: _withhold_within(item) for key, item in value.items()}
+    return value
+
+
+def _names_in(listed: dict[type[Document], str], kind: type[Document]) -> set[str]:
+    return {name for base, names in listed.items() if issubclass(kind, base) for name in names.split()}

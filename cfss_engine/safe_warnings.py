@@ -1,0 +1,57 @@
+"""The warnings that may be shown under `suppress_below`. One that is written anywhere else is withheld there.
+
+Each speaks of the options, of the files' form, of nobody or of everybody. A gap `{}` may be filled with an option's
+value or with the name of a column, a site, a state or a class; never with a count of individuals or with a date.
+"""
+
+import re
+
+_PATTERNS: list[re.Pattern[str]] = []
+
+
+def _safe(template: str) -> str:
+    _PATTERNS.append(re.compile(".*".join(map(re.escape, template.split("{}"))), re.DOTALL))
+    return template
+
+
+def is_safe(warning: str) -> bool:
+    return any(pattern.fullmatch(warning) for pattern in _PATTERNS)
+
+
+# About the files.
+NOT_UTF8 = _safe("Text that is not UTF-8 was read as Windows-1252. If names look wrong, set encoding.")
+TIMES_AS_NUMBERS = _safe("The times are read as numbers. If they are Excel's dates, give start as a date.")
+TWO_DIGIT_YEARS = _safe("Dates with a two-digit year are read with the year last, as 1969 to 2068. Check the period.")
+STATES_NOT_VALUES = _safe("The states are taken from {}. To scan {} instead, set bands.")
+STATES_LOOK_ALIKE = _safe("The states {} and {} look alike, but are taken as different.")
+UNREAD_TIMES = _safe("Columns that hold states were not read as times ({}). Head all times in one way.")
+GAS_MEANS = _safe("The Atmo bands for gases are meant for daily maxima of hourly means, but these are daily means.")
+OVERSEAS = _safe("Some stations are overseas ({}). bbox={} keeps the mainland.")
+NO_DEATH_COLUMN = _safe("No date of death was found, so everyone is taken to be alive. Map one with columns=death=….")
+NO_DEATH_TABLE = _safe("There is no DEATH table, so every patient is taken to be alive.")
+NO_END_COLUMN = _safe("No end of encounters was found. Map one with columns=end=….")
+UNUSED_CLASS = _safe("classes maps {}, which no encounter has.")
+UNKNOWN_CLASSES = _safe("Encounter classes that are not known{} count as {}. Map them with classes.")
+
+# About nobody, or about most of the individuals.
+NOBODY_CHANGES = _safe("Nobody changes state in the period. Check that the right column is read as the state.")
+MOSTLY_SPARSE = _safe("Most series have too few values for this period. {}")
+TOO_FEW_TO_SCAN = _safe(
+    "The individuals are too few for the privacy settings: with suppress_below={}, a scan needs at least {}. "
+    "Use a larger cohort, or, for data that is not sensitive, set suppress_below=0."
+)
+ONE_VIEW = _safe("Only the {} view varies between individuals, so it alone was scanned.")
+NOTHING_LEFT = _safe("What is left after cluster {} is too small or too uniform to scan again.")
+
+# About the options.
+TOO_FEW_PERMUTATIONS = _safe("With {} permutations no p-value can be below alpha={}. Raise permutations.")
+
+# About suppression itself.
+FINE_SITES = _safe(
+    "The sites are very fine, and their ids and positions are shown. Use larger areas before publishing."
+)
+PERIOD_FROM_DATA = _safe(
+    "The period runs from the first date in the data to the last, and either may be one individual's. "
+    "Set start and end before publishing."
+)
+WITHHELD = _safe("A warning about the data is withheld. To see it, read the files with suppress_below=0.")
