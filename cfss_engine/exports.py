@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import shapely
 
-from cfss_engine.outlines import on_flat_world, outline, shown_clusters
+from cfss_engine.outlines import Outline, shown_clusters
 from cfss_engine.results import ScanResult
 
 # What a spreadsheet would run as a formula. A plain negative number is safe.
@@ -37,8 +37,7 @@ def sites_geojson(result: ScanResult) -> str:
         for site in result.sites
     ]
     for cluster in shown_clusters(result):
-        shape = outline(result, cluster)
-        shape = shapely.orient_polygons(on_flat_world(shape) if geographic else shape)
+        shape = Outline(result, cluster).for_geojson()
         facts = cluster.model_dump(include={"rank", "individuals", "statistic", "p_value", "significant"})
         features.append(_feature(shapely.geometry.mapping(shape), kind="cluster", **facts))
     return json.dumps({"type": "FeatureCollection", **({} if geographic else {"planar": True}), "features": features})

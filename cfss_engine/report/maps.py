@@ -13,7 +13,7 @@ from scipy.spatial.distance import pdist
 
 from cfss_engine import geodesy
 from cfss_engine.arrays import Floats
-from cfss_engine.outlines import outline, shown_clusters
+from cfss_engine.outlines import Outline, shown_clusters
 from cfss_engine.report.colours import cluster_colour
 from cfss_engine.report.svg import FAINT, INK, LONGEST_LABEL, inline, new_axes
 from cfss_engine.results import ScanResult
@@ -42,7 +42,7 @@ class Map:
         self.origin = geodesy.geographic(geodesy.cartesian(positions).mean(axis=0))
         self.points = self._flat(positions)
         self.clusters = shown_clusters(result)
-        self.outlines = [shapely.transform(outline(result, cluster), self._flat) for cluster in self.clusters]
+        self.outlines = [shapely.transform(Outline(result, c).in_coordinates(), self._flat) for c in self.clusters]
 
     def _flat(self, coordinates: Floats) -> Floats:
         return geodesy.project(self.origin, geodesy.cartesian(coordinates)) if self.geographic else coordinates
