@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import reading, resilience, scaling, speed
+from benchmarks import reading, resilience, scaling, speed, ties
 
 ALL = (
     speed.paper,
@@ -11,10 +11,13 @@ ALL = (
     speed.growth,
     speed.sweep,
     speed.options,
+    ties.rare_events,
+    ties.stopping,
     reading.tables,
     reading.hospital,
     resilience.load,
     resilience.reactions,
+    resilience.exports,
 )
 
 if __name__ == "__main__":

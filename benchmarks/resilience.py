@@ -24,6 +24,7 @@ from tests.worker import test_faults as faults
 
 SCANS, CLIENTS, SEEDS = 500, 20, 25
 BETWEEN_FAULTS = 5
+EXPORTS = 45
 
 
 @contextmanager
@@ -143,3 +144,23 @@ def _expect(response: httpx.Response, status: int) -> None:
 
 def _until_stopped(stack: Stack, path: str) -> float:
     return timed(partial(until, lambda: "A step stopped" in str(stack.log(scan_id=path.rpartition("/")[2]))))
+
+
+def exports() -> Rows:
+    with scratch() as folder, service(2) as stack, stack.client() as api:
+        events, sites = write_csv(country(70_000, 35_000), folder)
+        large = api.submit(api.dataset(events, sites=sites), max_radius=10, permutations=32)
+        small = api.submit(api.dataset())
+        api.result(large)
+        api.result(small)
+        paths = [f"{large}/sites?format={kind}" for kind in ("json", "csv", "geojson")] * (EXPORTS // 3)
+        with _polling(api, large) as latencies, ThreadPoolExecutor(EXPORTS) as pool:
+            began = time.perf_counter()
+            answers = pool.map(api.get, paths)
+            time.sleep(1)
+            small_seconds = timed(lambda: _expect(api.get(f"{small}/sites?format=csv"), 200))
+            refused = sum(answer.status_code != 200 for answer in answers)
+            seconds = time.perf_counter() - began
+    yield f"{EXPORTS} exports of 35,000 sites at once", f"{refused} refused; the last ends after {seconds:.0f} s"
+    yield "Polling meanwhile", _percentiles(latencies)
+    yield "A small export meanwhile", f"{small_seconds:.2f} s"

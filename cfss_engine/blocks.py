@@ -14,6 +14,6 @@ def permutations_in(blocks: range, permutations: int) -> int:
     return min(blocks.stop * BLOCK, permutations) - blocks.start * BLOCK
 
 
-def block_generator(seed: int, block: int, *, skip: int = 0) -> np.random.Generator:
+def block_generator(seed: int, block: int) -> np.random.Generator:
     stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(block,)))
-    return np.random.Generator(stream.advance(skip))
+    return np.random.Generator(stream)

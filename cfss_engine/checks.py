@@ -7,6 +7,7 @@ import numpy as np
 from cfss_engine.arrays import Ints
 from cfss_engine.dataset import Dataset, joint_codes
 from cfss_engine.errors import InputError, counted, quote, quote_some
+from cfss_engine.execution import SERIAL, Execution
 from cfss_engine.names import normalise
 from cfss_engine.options import ScanOptions
 from cfss_engine.windows import Windows
@@ -84,10 +85,10 @@ def _check_strata(dataset: Dataset, options: ScanOptions) -> None:
             )
 
 
-def check_windows(dataset: Dataset, windows: Windows) -> None:
+def check_windows(dataset: Dataset, windows: Windows, execution: Execution = SERIAL) -> None:
     limits, sites = windows.limits, dataset.sites
     # Two cheap reasons come first, as proving that there is no window means building them all.
-    if limits.smallest <= limits.largest and sites.counts.min() <= limits.largest and windows.any():
+    if limits.smallest <= limits.largest and sites.counts.min() <= limits.largest and windows.any(execution):
         return
     radius = "" if limits.radius is None else f" within max_radius={limits.radius:g}"
     raise InputError(

@@ -7,12 +7,9 @@ import numpy as np
 from cfss_engine.arrays import Flags, Floats, Ints
 from cfss_engine.execution import Execution
 from cfss_engine.kernels.sweep import TIE_TOLERANCE, best_windows
-from cfss_engine.permutations import exact_maxima
 from cfss_engine.prepared import Prepared
 from cfss_engine.results import Cluster, NullDistribution, Window
-
-# The float32 sweep errs by about 1e-6. A maximum this close to a cluster's statistic is computed again.
-SINGLE_PRECISION_DOUBT = 5e-5
+from cfss_engine.ties import Maxima
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,22 +39,18 @@ def find_clusters(
     pooled = np.vstack([observed, maxima])
     mean, spread = pooled.mean(axis=0), np.maximum(pooled.std(axis=0), 1e-3)
 
-    maxima, settled = maxima.astype(np.float64), np.zeros(len(maxima), bool)
+    permuted = Maxima(prepared, maxima, execution)
+
     clusters: list[Cluster] = []
     while len(clusters) < most and (best := search.take_best(mean, spread)):
         bars = mean + spread * (best.statistic - mean[best.view]) / spread[best.view]
-        scale = np.maximum(np.abs(bars), 1)
-        doubtful = np.flatnonzero((np.abs(maxima - bars) <= SINGLE_PRECISION_DOUBT * scale).any(axis=1) & ~settled)
-        for permutation in doubtful:
-            execution.checkpoint()
-            maxima[permutation], settled[permutation] = exact_maxima(prepared, int(permutation)), True
-        as_large = (maxima >= bars - TIE_TOLERANCE * scale).any(axis=1)
-        p_value = (1 + int(as_large.sum())) / (len(maxima) + 1)
+        individuals = int(prepared.sites.counts[best.members].sum())
+        p_value = (1 + permuted.count_reaching(bars, individuals)) / (len(maxima) + 1)
         clusters.append(
             Cluster(
                 rank=len(clusters) + 1,
                 sites=tuple(prepared.sites.ids[site] for site in np.sort(best.members)),
-                individuals=int(prepared.sites.counts[best.members].sum()),
+                individuals=individuals,
                 statistic=best.statistic,
                 p_value=p_value,
                 significant=p_value < prepared.options.alpha,
@@ -67,7 +60,7 @@ def find_clusters(
         )
     return clusters, tuple(
         NullDistribution(view=view, observed=statistic, maxima=column)
-        for view, statistic, column in zip(views, observed.tolist(), maxima.T.round(6).tolist(), strict=True)
+        for view, statistic, column in zip(views, observed.tolist(), permuted.values.T.round(6).tolist(), strict=True)
     )
 
 

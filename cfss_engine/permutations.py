@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cfss_engine.arrays import Floats
+from cfss_engine.arrays import Floats, Ints
 from cfss_engine.blocks import BLOCK, block_generator, permutations_in
 from cfss_engine.execution import SERIAL, Execution, slices
 from cfss_engine.kernels.shuffle import sum_permuted
-from cfss_engine.kernels.sweep import best_windows, raise_maxima
+from cfss_engine.kernels.sweep import raise_maxima
 from cfss_engine.prepared import Prepared
 
 CACHE_LINE = 64
@@ -28,18 +28,20 @@ def permute(prepared: Prepared, blocks: range, execution: Execution = SERIAL) ->
     return execution.map(run, blocks)
 
 
-def exact_maxima(prepared: Prepared, permutation: int) -> Floats:
-    """One permutation's maxima (views,) again, by the float64 arithmetic that scans the observed data."""
-    block, lane = divmod(permutation, BLOCK)
-    generator = block_generator(prepared.options.seed or 0, block, skip=lane * len(prepared.ranks))
-    sums = np.empty((len(prepared.sites), prepared.ranks.shape[1], 1))
-    sum_permuted(generator, prepared.ranks, prepared.site_of, prepared.strata, sums, 0, 1)
-    views, none_taken = prepared.by_view(sums[:, :, 0]), np.zeros(len(prepared.sites), bool)
-    maxima = np.zeros(len(views))
-    for part in prepared.windows.parts:
-        arguments = (*prepared.windows.walks(part).kernel_arguments, prepared.sites.counts)
-        maxima = np.maximum(maxima, [best_windows(*arguments, view, none_taken)[0].max() for view in views])
-    return maxima
+def replay(prepared: Prepared, view: int, permutations: Ints, execution: Execution) -> list[Floats]:
+    """One view's site sums (K, M) in float64, under each of some ascending `permutations` of one block."""
+    block = int(permutations[0]) // BLOCK
+    generator = block_generator(prepared.options.seed or 0, block)
+    upcoming = block * BLOCK
+    replayed: list[Floats] = []
+    for permutation in permutations.tolist():
+        execution.checkpoint()
+        generator.bit_generator.advance((permutation - upcoming) * len(prepared.ranks))  # type: ignore[attr-defined]
+        upcoming = permutation + 1
+        sums = np.empty((len(prepared.sites), prepared.ranks.shape[1], 1))
+        sum_permuted(generator, prepared.ranks, prepared.site_of, prepared.strata, sums, 0, 1)
+        replayed.append(np.ascontiguousarray(sums[:, prepared.columns_of(view), 0]))
+    return replayed
 
 
 def _block_maxima(prepared: Prepared, block: int, execution: Execution) -> Floats:

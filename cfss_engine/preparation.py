@@ -23,6 +23,7 @@ ENOUGH_PER_COMPONENT = 3
 def prepare(dataset: Dataset, options: ScanOptions, execution: Execution = SERIAL) -> Prepared:
     """Rank the individuals of `dataset` under resolved `options`."""
     check_data(dataset, options)
+    execution.checkpoint()
     _, members, counts = np.unique(dataset.kind_of, return_index=True, return_counts=True)
     exact = ranks_are_exact(len(members), options)
     with serial_blas():
@@ -35,14 +36,18 @@ def prepare(dataset: Dataset, options: ScanOptions, execution: Execution = SERIA
             variance=options.variance,
             execution=execution,
         )
-        scores = _scores_by_view(dataset, options, encoding, members, counts)
+        scores = _scores_by_view(dataset, options, encoding, members, counts, execution)
         ranks = {view: spatial_ranks(z, counts, exact=exact, execution=execution) for view, z in scores.items()}
 
+    execution.checkpoint()
     strata = strata_of(dataset, options)
     order = np.argsort(strata, kind="stable")
     bounds = offsets_of(np.bincount(strata))
-    scaled = {view: _centre_and_scale(r.values[dataset.kind_of[order]], bounds) for view, r in ranks.items()}
-    views = {view: values for view, values in scaled.items() if values is not None}
+    views = {}
+    for view, distinct in ranks.items():
+        execution.checkpoint()
+        if (scaled := _centre_and_scale(distinct.values[dataset.kind_of[order]], bounds)) is not None:
+            views[view] = scaled
     if not views:
         raise InputError(
             "The strata explain every difference between trajectories. Use coarser strata.", field="strata"
@@ -65,17 +70,17 @@ def prepare(dataset: Dataset, options: ScanOptions, execution: Execution = SERIA
     prepared = Prepared(
         findings, dataset.sites, widths, np.hstack(list(views.values())), dataset.site_of[order], bounds
     )
-    check_windows(dataset, prepared.windows)
+    check_windows(dataset, prepared.windows, execution)
     return prepared
 
 
 def _scores_by_view(
-    dataset: Dataset, options: ScanOptions, encoding: Encoding, members: Ints, counts: Ints
+    dataset: Dataset, options: ScanOptions, encoding: Encoding, members: Ints, counts: Ints, execution: Execution
 ) -> dict[View, Floats]:
     numeric = [values[members] for values in dataset.numeric.values()]
     scores: dict[View, Floats] = {"occupancy": np.column_stack([encoding.scores, *numeric])}
     if options.method == "combined":
-        excess = excess_jumps(dataset.variables, members, counts, dataset.duration)
+        excess = excess_jumps(dataset.variables, members, counts, dataset.duration, execution)
         if excess.any():
             scores["transitions"] = excess
     return scores

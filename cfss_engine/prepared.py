@@ -52,10 +52,13 @@ class Prepared:
     def single_ranks(self) -> Floats:
         return self.ranks.astype(np.float32)
 
+    def columns_of(self, view: int) -> slice:
+        widths = list(self.views.values())
+        return slice(sum(widths[:view]), sum(widths[: view + 1]))
+
     def by_view(self, sums: Floats) -> list[Floats]:
         """Split site sums (K, ΣM, …) into one contiguous array a view."""
-        cuts = np.cumsum(list(self.views.values()))[:-1]
-        return [np.ascontiguousarray(part) for part in np.split(sums, cuts, axis=1)]
+        return [np.ascontiguousarray(sums[:, self.columns_of(view)]) for view in range(len(self.views))]
 
     def to_bytes(self) -> bytes:
         header = {"findings": self.findings.model_dump(mode="json"), "views": self.views}

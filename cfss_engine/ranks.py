@@ -32,6 +32,7 @@ def spatial_ranks(scores: Floats, counts: Ints, *, exact: bool, execution: Execu
 
     Unless `exact`, A is fitted on one sample and everyone is ranked against another.
     """
+    execution.checkpoint()
     weights = counts / counts.sum()
     points = standardise(scores, weights)
     if exact:

@@ -109,7 +109,7 @@ def best_windows(
     """
     n, components = float(counts.sum()), sums.shape[1]
     statistics, steps = np.full(len(offsets) - 1, -1.0), np.zeros(len(offsets) - 1, np.int64)
-    depth = levels.max() + 2 if branching else 1
+    depth = levels.max() + 2 if branching and len(levels) else 1
     running, sizes, blocked = np.zeros((depth, components)), np.zeros(depth), np.zeros(depth, np.bool_)
     for walk in range(len(offsets) - 1):
         running[0].fill(0.0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cfss_engine.blocks import BLOCK
+from cfss_engine.kernels.pruning import steps_up_to
 from cfss_engine.kernels.shuffle import sum_permuted
 from cfss_engine.kernels.signs import sum_signs
 from cfss_engine.kernels.splines import integrate_spells
@@ -21,6 +22,7 @@ def warm_up() -> None:
         sum_permuted(np.random.default_rng(0), ranks, none.astype(np.int32), offsets, sums, 0, 1)
     nobody = np.zeros((0, 1), np.int64)
     walks = (*connected_subsets(nobody, nobody, counts, 1, 1), 0, 1.0, counts)
+    steps_up_to(*walks[:3], 0, counts, 1)
     block = np.zeros((1, 1, BLOCK), np.float32)
     raise_maxima(*walks, block, block, block[0, 0])
     best_windows(*walks, np.zeros((2, 1)), np.zeros(2, bool))

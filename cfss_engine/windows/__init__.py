@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cfss_engine.execution import SERIAL, Execution
 from cfss_engine.options import ScanOptions
 from cfss_engine.sites import Sites
 from cfss_engine.windows.circular import Circular
@@ -40,8 +41,12 @@ class Windows:
                 self._kept_bytes += walks.nbytes
         return walks
 
-    def any(self) -> bool:
-        return any(self.walks(part).closes.any() for part in self.parts)
+    def any(self, execution: Execution = SERIAL) -> bool:
+        for part in self.parts:
+            execution.checkpoint()
+            if self.walks(part).closes.any():
+                return True
+        return False
 
     def estimated_steps(self) -> float:
         """The additions that one permutation takes, from a few parts."""

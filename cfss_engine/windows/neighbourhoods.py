@@ -13,6 +13,7 @@ from cfss_engine.windows.walks import Limits, Walks
 
 EQUAL_DISTANCE = 1e-9
 PAIRS_PER_PART = 500_000
+SAMPLED_SITES = 1000
 
 
 class Neighbourhoods:
@@ -32,16 +33,14 @@ class Neighbourhoods:
         return KDTree(self.sites.points)
 
     @cached_property
-    def _within_reach(self) -> Ints:
-        counts: Ints = self.tree.query_ball_point(self.sites.points, self.reach, return_length=True)
-        return counts
-
-    @cached_property
     def _widest(self) -> int:
         """The candidates for each centre. A tree only repays its cost where it rules out most sites."""
         if self.limits.radius is None or len(self.sites) ** 2 <= PAIRS_PER_PART:
             return len(self.sites)
-        widest = int(self._within_reach.max())
+        # This only sizes the parts, so a sample will do. Counting every site can take seconds, with no way to stop.
+        stride = -(-len(self.sites) // SAMPLED_SITES)
+        sample = KDTree(self.sites.points[np.random.default_rng(0).permutation(len(self.sites))[::stride]])
+        widest = stride * int(sample.query_ball_point(self.sites.points, self.reach, return_length=True).max())
         return widest if widest < len(self.sites) / 4 else len(self.sites)
 
     def around(self, part: int) -> tuple[Ints, Ints, Floats]:
@@ -51,7 +50,8 @@ class Neighbourhoods:
         if self._widest == len(points):
             distances = cdist(points[rows], points)
             return centres, np.broadcast_to(np.arange(len(points)), distances.shape), distances
-        distances, near = self.tree.query(points[rows], int(self._within_reach[rows].max()))
+        within_reach = self.tree.query_ball_point(points[rows], self.reach, return_length=True)
+        distances, near = self.tree.query(points[rows], int(within_reach.max()))
         return centres, near.reshape(len(centres), -1), distances.reshape(len(centres), -1)
 
     def chains(self, centres: Ints, near: Ints, distances: Floats, reach: float, penalty: float = 1.0) -> Walks:

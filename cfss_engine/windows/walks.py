@@ -1,6 +1,6 @@
 """The one form in which every shape hands its windows to the sweep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -43,6 +43,15 @@ class Walks:
     @property
     def kernel_arguments(self) -> tuple[Ints, Ints, Ints, Flags, int, float]:
         return self.offsets, self.sites, self.levels, self.closes, self.branching, self.penalty
+
+    def up_to(self, largest: int, counts: Ints) -> "Walks":
+        """Only the windows that hold at most `largest` individuals, given each site's `counts`."""
+        from cfss_engine.kernels.pruning import steps_up_to  # the API builds windows without loading Numba
+
+        steps, offsets = steps_up_to(self.offsets, self.sites, self.levels, self.branching, counts, largest)
+        return replace(
+            self, offsets=offsets, sites=self.sites[steps], levels=self.levels[steps], closes=self.closes[steps]
+        )
 
     def members(self, walk: int, step: int) -> Ints:
         """The window's sites, in the order in which they were added."""

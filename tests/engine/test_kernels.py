@@ -9,12 +9,12 @@ from scipy.stats import chisquare
 
 from cfss_engine import ScanOptions, read, scan, simulate
 from cfss_engine.checks import resolve
-from cfss_engine.clusters import SINGLE_PRECISION_DOUBT
 from cfss_engine.execution import SERIAL, Execution
 from cfss_engine.kernels.shuffle import sum_permuted
-from cfss_engine.permutations import exact_maxima, permute
+from cfss_engine.permutations import permute
 from cfss_engine.preparation import prepare
 from cfss_engine.ranks import spatial_ranks
+from cfss_engine.ties import SINGLE_PRECISION_DOUBT, exact_maxima
 from tests.support import brute
 from tests.support.data import events_of, small_world
 
@@ -60,7 +60,7 @@ def test_float32_errs_by_far_less_than_the_band_that_is_checked_again():
     dataset = read(data.events, data.sites)
     prepared = prepare(dataset, resolve(dataset, ScanOptions(seed=0, max_share=0.9)))
     (fast,) = permute(prepared, range(1, 2))
-    exact = np.array([exact_maxima(prepared, 32 + lane) for lane in range(32)])
+    exact = exact_maxima(prepared, 0, np.arange(32, 64), [len(prepared.ranks)], np.inf, SERIAL)[:, None]
     assert fast == pytest.approx(exact, rel=SINGLE_PRECISION_DOUBT / 10)
 
 
@@ -82,3 +82,17 @@ def test_the_encoding_functions_give_the_scores():
     spells["score"] = [splines[s.state].integrate(s.time, s.end) for s in spells.itertuples()]
     scores = spells.groupby("id")["score"].sum().astype(float)
     assert np.abs(scores - scores.mean()).tolist() == pytest.approx(np.abs(brute.scores(events)[0][:, 0]))
+
+
+@pytest.mark.parametrize("windows", ["circular", "flexible"])
+@pytest.mark.parametrize("largest", [0, 5, 17, 1000])
+def test_pruning_keeps_exactly_the_small_windows(windows, largest):
+    dataset = read(*small_world(0, sites=12))
+    counts = dataset.sites.counts
+    walks = prepare(dataset, resolve(dataset, ScanOptions(windows=windows))).windows.walks(0)
+
+    def listed(walks):
+        steps = [(walk, step) for walk in range(len(walks.centres)) for step in range(*walks.offsets[walk : walk + 2])]
+        return [walks.members(walk, step).tolist() for walk, step in steps if walks.closes[step]]
+
+    assert listed(walks.up_to(largest, counts)) == [sites for sites in listed(walks) if counts[sites].sum() <= largest]
