@@ -9,6 +9,7 @@ x-cfss: &cfss
     # The port below is published on loopback only. Keys are required as soon as the first is created.
     CFSS_ALLOW_ANONYMOUS: ${CFSS_ALLOW_ANONYMOUS:-true}
     CFSS_TRUSTED_HOSTS: ${CFSS_TRUSTED_HOSTS:-localhost}
+    CFSS_ROOT_PATH: ${CFSS_ROOT_PATH:-}
     CFSS_ALLOWED_HOSTS: ${CFSS_ALLOWED_HOSTS:-}
     CFSS_RETENTION_DAYS: ${CFSS_RETENTION_DAYS:-}
     CFSS_GEODAIR_API_KEY: ${CFSS_GEODAIR_API_KEY:-}

@@ -2,8 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from service.links import normalise_root_path
 
 MIB, GIB = 2**20, 2**30
 
@@ -30,6 +32,7 @@ class Settings(BaseSettings):
     broker_url: str | None = Field(None, repr=False)
     log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(_upper)] = "INFO"
 
+    root_path: Annotated[str, AfterValidator(normalise_root_path)] = ""
     allow_anonymous: bool = False
     trusted_hosts: Hosts = ()
     retention_days: PositiveFloat | None = None

@@ -30,8 +30,9 @@ def run_standalone(listener: socket.socket, settings: Settings, processes: int) 
             "CFSS_DATABASE_URL": str(settings.database_url),
             "CFSS_BROKER_URL": settings.broker_url or f"redis+socket://{path}",
             "CFSS_ALLOW_ANONYMOUS": str(settings.allow_anonymous),
+            "CFSS_ROOT_PATH": settings.root_path,
         }
-        supervise(children, environment, _Announcer(listener).tick)
+        supervise(children, environment, _Announcer(listener, settings.root_path).tick)
 
 
 def _embedded_broker(path: Path) -> Child:
@@ -62,10 +63,11 @@ def _embedded_broker(path: Path) -> Child:
 class _Announcer:
     """Says once, on standard output, that the service is ready."""
 
-    def __init__(self, listener: socket.socket) -> None:
+    def __init__(self, listener: socket.socket, root_path: str) -> None:
         host, port = listener.getsockname()[:2]
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         self.url = str(httpx.URL(scheme="http", host=host, port=port))
+        self.docs = f"{root_path}/docs"
         self.slow_at: float | None = time.monotonic() + SLOW_START_SECONDS
         self.client = httpx.Client(base_url=self.url, timeout=0.5, trust_env=False)
         print(f"Starting on {self.url}", flush=True)
@@ -77,7 +79,8 @@ class _Announcer:
             if self.client.get("/readyz").is_success:
                 self.client.close()
                 print(
-                    f"CFSS is ready at {self.url} (the API's documentation is at /docs). Ctrl-C stops it.", flush=True
+                    f"CFSS is ready at {self.url} (the API's documentation is at {self.docs}). Ctrl-C stops it.",
+                    flush=True,
                 )
                 return
         if self.slow_at and time.monotonic() > self.slow_at:

@@ -12,6 +12,7 @@ from celery import Celery, signals
 from cfss_engine.kernels.warmup import warm_up
 from service.broker import SHARED_QUEUE, WORK_TASK, Broker, queue_of
 from service.database import UNAVAILABLE, Database
+from service.links import use_root_path
 from service.logs import configure_logging
 from service.settings import Settings
 from worker.steps import StepRunner
@@ -22,6 +23,7 @@ logger = logging.getLogger("worker.app")
 def main(name: str, processes: int) -> None:
     settings = Settings()
     configure_logging(settings.log_level)
+    use_root_path(settings.root_path)
     # Shared with the pool's processes, which get no signal of their own.
     draining = multiprocessing.RawValue(ctypes.c_bool, False)
     app = Celery("cfss", broker=settings.broker_url)

@@ -14,6 +14,7 @@ from contextlib import suppress
 from service.broker import Broker, queue_of
 from service.database import UNAVAILABLE, Database
 from service.health.workers import forget_worker, report_seen
+from service.links import use_root_path
 from service.logs import configure_logging
 from service.processes import RESTART_WORKER
 from service.scans.ledger import Ledger
@@ -115,6 +116,7 @@ class Sweeper:
 def main(worker: str, processes: int) -> int:
     settings = Settings()
     configure_logging(settings.log_level)
+    use_root_path(settings.root_path)
     sweeper = Sweeper(worker, processes, settings)
     signal.signal(signal.SIGTERM, lambda *_: sweeper.stopping.set())
     sweeper.run()

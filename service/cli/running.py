@@ -18,6 +18,9 @@ Workers = Annotated[int | None, typer.Option(min=1, help="Scanning processes. On
 AllowAnonymous = Annotated[
     bool, typer.Option("--allow-anonymous", envvar="CFSS_ALLOW_ANONYMOUS", help="Serve any address without API keys.")
 ]
+RootPath = Annotated[
+    str, typer.Option(envvar="CFSS_ROOT_PATH", help="The prefix under which a proxy serves the API, such as /cfss.")
+]
 
 
 def serve(
@@ -26,6 +29,7 @@ def serve(
     data_dir: DataDir = DEFAULT_DATA_DIR,
     workers: Workers = None,
     allow_anonymous: AllowAnonymous = False,
+    root_path: RootPath = "",
 ) -> None:
     """Run the API and the workers, on SQLite and an embedded broker unless others are set."""
     from cfss_engine.execution import available_cores
@@ -33,7 +37,7 @@ def serve(
     from service.database.migrate import migrate
     from service.standalone import run_standalone
 
-    settings = load_settings(allow_anonymous=allow_anonymous)
+    settings = load_settings(allow_anonymous=allow_anonymous, root_path=root_path)
     url = database_url(settings, data_dir)
     with opened(url) as database:
         migrate(database)
@@ -42,12 +46,14 @@ def serve(
         run_standalone(listener, settings.model_copy(update={"database_url": url}), workers or available_cores())
 
 
-def api(host: Host = "127.0.0.1", port: Port = 8000, allow_anonymous: AllowAnonymous = False) -> None:
+def api(
+    host: Host = "127.0.0.1", port: Port = 8000, allow_anonymous: AllowAnonymous = False, root_path: RootPath = ""
+) -> None:
     """Run the API alone, on CFSS_DATABASE_URL and CFSS_BROKER_URL."""
     from service.cli.setup import check_exposure, listen, load_settings, opened
     from service.http.server import serve
 
-    settings = load_settings("database_url", "broker_url", allow_anonymous=allow_anonymous)
+    settings = load_settings("database_url", "broker_url", allow_anonymous=allow_anonymous, root_path=root_path)
     if _check_schema(str(settings.database_url)):
         with opened(str(settings.database_url)) as database:
             check_exposure(host, database, settings)

@@ -5,6 +5,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
 from pydantic import ValidationError
@@ -18,18 +19,22 @@ from service.settings import Settings
 DATABASE_FILE = "cfss.sqlite3"
 
 
-def load_settings(*required: str, **overrides: object) -> Settings:
+def load_settings(*required: str, **overrides: Any) -> Settings:
+    """`overrides` are the values of flags, which are checked as the variables are."""
     try:
-        settings = Settings()
+        settings = Settings(**overrides)
     except ValidationError as invalid:
-        faults = (f"CFSS_{str(error['loc'][0]).upper()}: {error['msg']}." for error in invalid.errors())
+        faults = (
+            f"CFSS_{str(error['loc'][0]).upper()}: {error['msg'].removeprefix('Value error, ')}."
+            for error in invalid.errors()
+        )
         raise ServiceError(500, " ".join(faults)) from None
     for name in required:
         if getattr(settings, name) is None:
             raise ServiceError(500, f"Set CFSS_{name.upper()}; or use `cfss serve`, which needs no setting.")
     if not (settings.broker_url or "redis://").startswith(("redis://", "rediss://", "redis+socket://")):
         raise ServiceError(500, "CFSS_BROKER_URL must look like redis://host:6379/0.")
-    return settings.model_copy(update=overrides)
+    return settings
 
 
 def database_url(settings: Settings, data_dir: Path) -> str:

@@ -14,6 +14,7 @@ from service.http.bodies import DATASET_BODY, receive_dataset
 from service.http.dependencies import App, Owner, Paging
 from service.http.idempotency import Idempotency
 from service.http.problems import problems
+from service.links import public_path
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 
@@ -33,7 +34,7 @@ async def create_dataset(
                 insert_dataset(connection, owner, id, dataset)
 
             id = await run_in_threadpool(once.create, upload.fingerprint, "ds", insert)
-    response.headers["Location"] = f"/v1/datasets/{id}"
+    response.headers["Location"] = public_path(f"/v1/datasets/{id}")
     return await run_in_threadpool(get_dataset, id, app, owner)
 
 

@@ -18,6 +18,8 @@ from service.health.metrics import Metrics
 from service.http.dependencies import Services
 from service.http.middleware import RequestMiddleware
 from service.http.problems import install_handlers, problems
+from service.http.root_path import RootPathMiddleware
+from service.links import public_path, use_root_path
 from service.scans import result_routes as results
 from service.scans import routes as scans
 from service.scans.models import ScanRequest
@@ -34,6 +36,7 @@ problem that names the place and the remedy. Documents may gain fields; ignore t
 
 def create_app(settings: Settings, *, keys_required: bool = False) -> FastAPI:
     """Nothing connects until the first request. With `keys_required`, no request is served without a key."""
+    use_root_path(settings.root_path)
     database = Database(settings.database_url or "postgresql://", settings.lease_seconds)
     services = Services(
         settings, database, Broker(settings.broker_url or "redis://"), Metrics(database, settings), keys_required
@@ -42,6 +45,7 @@ def create_app(settings: Settings, *, keys_required: bool = False) -> FastAPI:
         title="CFSS",
         version=__version__,
         description=DESCRIPTION,
+        servers=[{"url": settings.root_path}] if settings.root_path else None,
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
@@ -51,9 +55,11 @@ def create_app(settings: Settings, *, keys_required: bool = False) -> FastAPI:
     for module in (datasets, scans, results, schedules, webhooks):
         app.include_router(module.router, responses=problems(400, 401, 403, 422, 503))
     app.include_router(health.router)
-    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    app.add_api_route("/", lambda: RedirectResponse(public_path("/docs")), include_in_schema=False)
     install_handlers(app)
     app.add_middleware(RequestMiddleware, services=services)
+    if settings.root_path:
+        app.add_middleware(RootPathMiddleware, root_path=settings.root_path)  # the last added runs first
 
     generate = app.openapi
     app.openapi = cache(lambda: _with_spooled_bodies(generate()))  # type: ignore[method-assign]

@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from service.errors import problem
 from service.http.dependencies import Services
 from service.http.problems import render
+from service.http.root_path import route_path
 from service.logs import log_context
 
 UPLOAD_ROUTES = ("/v1/datasets", "/v1/scans")
@@ -34,6 +35,7 @@ class RequestMiddleware:
         offered = Headers(scope=scope).get("x-request-id", "")
         request_id = offered if re.fullmatch(r"[A-Za-z0-9_.-]{1,100}", offered) else secrets.token_hex(8)
         scope.setdefault("state", {})["request_id"] = request_id
+        path = route_path(scope)
         began, status = time.perf_counter(), 0
 
         async def send_with_headers(message: Message) -> None:
@@ -42,11 +44,11 @@ class RequestMiddleware:
                 status = message["status"]
                 headers = MutableHeaders(scope=message)
                 headers.update({"X-Request-ID": request_id, "X-Content-Type-Options": "nosniff"})
-                if scope["path"].startswith("/v1/"):
+                if path.startswith("/v1/"):
                     headers["Cache-Control"] = "no-store"
             await send(message)
 
-        scan = re.match(r"/v1/scans/(scan_[0-9a-f]{28})", scope["path"])
+        scan = re.match(r"/v1/scans/(scan_[0-9a-f]{28})", path)
         with log_context(request_id=request_id, **({"scan_id": scan[1]} if scan else {})):
             try:
                 await self.app(scope, self._limited(scope, receive), send_with_headers)
@@ -58,7 +60,7 @@ class RequestMiddleware:
             self._record(scope, status, time.perf_counter() - began)
 
     def _limited(self, scope: Scope, receive: Receive) -> Receive:
-        upload = scope["path"] in UPLOAD_ROUTES
+        upload = route_path(scope) in UPLOAD_ROUTES
         limit = self.services.settings.max_upload_bytes if upload else OTHER_BODY_BYTES
         declared, received = int(Headers(scope=scope).get("content-length", 0)), 0
 

@@ -12,6 +12,8 @@ from starlette.routing import compile_path
 from cfss_engine.errors import InputError
 from service.database import UNAVAILABLE
 from service.errors import Problem, ServiceError, input_problem, problem, schema_error, title_of
+from service.http.root_path import route_path
+from service.links import public_path
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -48,7 +50,7 @@ async def _respond(request: Request, error: Exception) -> Response:
         return render(problem(400, "The request was cut short. Send it again."))
     if isinstance(error, HTTPException):
         if error.status_code == 404:
-            return render(problem(404, "There is no such route. /docs lists them."))
+            return render(problem(404, f"There is no such route. {public_path('/docs')} lists them."))
         if isinstance(error.__cause__, RecursionError):
             return render(problem(422, "The JSON is nested too deeply (max_json_depth). Flatten it."))
         if error.status_code == 405:
@@ -62,6 +64,5 @@ async def _respond(request: Request, error: Exception) -> Response:
 def _methods_for(request: Request) -> str:
     """The router reports only the first handler's method, though a path has several."""
     paths = request.app.openapi()["paths"].items()
-    return ", ".join(
-        m.upper() for path, methods in paths if compile_path(path)[0].match(request.url.path) for m in methods
-    )
+    requested = route_path(request.scope)
+    return ", ".join(m.upper() for path, methods in paths if compile_path(path)[0].match(requested) for m in methods)

@@ -17,6 +17,7 @@ from service.http.bodies import SCAN_BODY, receive_json
 from service.http.dependencies import App, Owner, Paging, Services
 from service.http.idempotency import Idempotency, Once
 from service.http.problems import problems
+from service.links import public_path
 from service.logs import add_to_context
 from service.outbound import check_url
 from service.scans.admission import admit
@@ -40,7 +41,7 @@ async def create_scan(
             id = await anyio.to_thread.run_sync(_submit, *arguments, limiter=app.light_work)
             after.add_task(app.broker.hint)
     add_to_context(scan_id=id)
-    response.headers["Location"] = f"/v1/scans/{id}"
+    response.headers["Location"] = public_path(f"/v1/scans/{id}")
     return await get_scan(id, response, app, owner)
 
 

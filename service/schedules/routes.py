@@ -14,6 +14,7 @@ from service.http.bodies import require_json
 from service.http.dependencies import App, Owner, Paging
 from service.http.idempotency import Idempotency
 from service.http.problems import problems
+from service.links import public_path
 from service.schedules.models import Run, RunStatus, Schedule, ScheduleBody
 from service.schedules.runs import MOST_UNFINISHED, insert_run, run_document, unfinished_runs
 from service.schedules.store import delete_schedule, insert_schedule, merge_patch, schedule_document, update_schedule
@@ -27,7 +28,7 @@ def create_schedule(body: ScheduleBody, response: Response, app: App, owner: Own
     id = once.create(
         fingerprint, "sched", lambda connection, id: insert_schedule(connection, owner, id, body, app.settings)
     )
-    response.headers["Location"] = f"/v1/schedules/{id}"
+    response.headers["Location"] = public_path(f"/v1/schedules/{id}")
     return get_schedule(id, app, owner)
 
 
@@ -86,7 +87,7 @@ def run_schedule(id: str, response: Response, app: App, owner: Owner, once: Idem
         insert_run(connection, schedule, run_id, None)
 
     run_id = once.create(id, "run", insert)
-    response.headers["Location"] = f"/v1/schedules/{id}/runs/{run_id}"
+    response.headers["Location"] = public_path(f"/v1/schedules/{id}/runs/{run_id}")
     return get_run(id, run_id, app, owner)
 
 

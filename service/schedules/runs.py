@@ -11,6 +11,7 @@ from service.database import now
 from service.database.rows import Row, count
 from service.database.schema import runs, scan_sites, scans, schedules
 from service.errors import Problem, problem
+from service.links import public_path
 from service.scans.models import UNFINISHED
 from service.schedules.changes import compare
 from service.schedules.models import Run
@@ -106,9 +107,8 @@ def _end(connection: sa.Connection, run: Row, **values: Any) -> None:
         for name in ("sites", "joined", "left"):
             cluster[f"{name}_count"], cluster[name] = (len(cluster[name]), cluster[name][:MOST_SITES_IN_A_MESSAGE])
     # An error's detail can quote a cell of the feed, so the receiver gets only its kind.
-    error = (
-        ended.error and f"{ended.error['title']}; GET /v1/schedules/{ended.schedule_id}/runs/{ended.id} has the cause."
-    )
+    path = public_path(f"/v1/schedules/{ended.schedule_id}/runs/{ended.id}")
+    error = ended.error and f"{ended.error['title']}; GET {path} has the cause."
     if ended.error and not (ended.error["row"] or ended.error["file"]):
         error = ended.error["detail"]
     enqueue(
