@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
+from urllib.parse import quote
 
 import sqlalchemy as sa
 from fastapi import Depends, Header, Request
 
 from service.database import Database, now
-from service.database.rows import count, new_id
+from service.database.rows import Row, count, new_id
 from service.database.schema import datasets, idempotency_keys, runs, scans, schedules
 from service.errors import ServiceError
 from service.http.dependencies import App, Owner
+from service.http.key_spellings import HEADER_PATTERN, spellings
+from service.http.root_path import route_path
 from service.keys.store import lock_owner
 
 _TABLES = {"ds": datasets, "scan": scans, "sched": schedules, "run": runs}
@@ -19,9 +22,12 @@ _TABLES = {"ds": datasets, "scan": scans, "sched": schedules, "run": runs}
 
 @dataclass(frozen=True)
 class Once:
+    """`path` is the one requested, `pattern` is its route's, and `key` is the header as it was sent."""
+
     database: Database
     owner: str
-    route: str
+    path: str
+    pattern: str
     key: str | None
 
     def earlier(self, fingerprint: str) -> str | None:
@@ -38,13 +44,12 @@ class Once:
                 if self.key is not None:
                     record = {"fingerprint": fingerprint, "resource_id": id, "created_at": now(connection)}
                     connection.execute(
-                        idempotency_keys.insert().values(owner=self.owner, route=self.route, key=self.key, **record)
+                        idempotency_keys.insert().values(owner=self.owner, route=self.path, key=self.key, **record)
                     )
             return id
 
     def _earlier(self, connection: sa.Connection, fingerprint: str) -> str | None:
-        query = sa.select(idempotency_keys).filter_by(owner=self.owner, route=self.route, key=self.key)
-        if self.key is None or (row := connection.execute(query).first()) is None:
+        if (row := self._record(connection, fingerprint)) is None:
             return None
         if row.fingerprint != fingerprint:
             detail = "This Idempotency-Key was used with another body. Use a new key for a new request."
@@ -56,6 +61,20 @@ class Once:
             )
         return str(row.resource_id)
 
+    def _record(self, connection: sa.Connection, fingerprint: str) -> Row | None:
+        if self.key is None:
+            return None
+        stored = idempotency_keys.c
+        same_content = stored.fingerprint == fingerprint
+        # Release 0.1.0 stored the route's pattern. Where that holds an id, the fingerprint is the id.
+        same_path = (stored.route == self.path) | ((stored.route == self.pattern) & same_content)
+        query = sa.select(idempotency_keys).where(
+            stored.owner == self.owner, stored.key.in_(spellings(self.key)), same_path
+        )
+        # It also took the two spellings for two keys, so both may be there.
+        closest_first = query.order_by(same_content.desc(), (stored.key == self.key).desc())
+        return connection.execute(closest_first).first()
+
 
 async def _once(
     request: Request,
@@ -65,12 +84,13 @@ async def _once(
         str | None,
         Header(
             alias="Idempotency-Key",
-            pattern=r"^[ -~]{1,255}$",
-            description="A repeat with this key returns the same resource.",
+            pattern=HEADER_PATTERN,
+            description="A repeat with this key returns the same resource. It may be bare or in double quotes.",
         ),
     ] = None,
 ) -> Once:
-    return Once(app.database, owner, request.scope["route"].path, key)
+    path = quote(route_path(request.scope))  # it is the caller's text, and Postgres refuses a NUL
+    return Once(app.database, owner, path, request.scope["route"].path, key)
 
 
 Idempotency = Annotated[Once, Depends(_once)]
