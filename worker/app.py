@@ -11,6 +11,7 @@ from celery import Celery, signals
 
 from cfss_engine.kernels.warmup import warm_up
 from service.broker import SHARED_QUEUE, WORK_TASK, Broker, queue_of
+from service.broker_tls import with_verification
 from service.database import UNAVAILABLE, Database
 from service.links import use_root_path
 from service.logs import configure_logging
@@ -26,7 +27,7 @@ def main(name: str, processes: int) -> None:
     use_root_path(settings.root_path)
     # Shared with the pool's processes, which get no signal of their own.
     draining = multiprocessing.RawValue(ctypes.c_bool, False)
-    app = Celery("cfss", broker=settings.broker_url)
+    app = Celery("cfss", broker=with_verification(str(settings.broker_url)))
     app.conf.update(
         task_ignore_result=True,
         accept_content=["json"],

@@ -33,11 +33,12 @@ def serve(
 ) -> None:
     """Run the API and the workers, on SQLite and an embedded broker unless others are set."""
     from cfss_engine.execution import available_cores
-    from service.cli.setup import check_exposure, database_url, listen, load_settings, opened
+    from service.cli.setup import check_broker_tls, check_exposure, database_url, listen, load_settings, opened
     from service.database.migrate import migrate
     from service.standalone import run_standalone
 
     settings = load_settings(allow_anonymous=allow_anonymous, root_path=root_path)
+    check_broker_tls(settings)
     url = database_url(settings, data_dir)
     with opened(url) as database:
         migrate(database)
@@ -50,10 +51,11 @@ def api(
     host: Host = "127.0.0.1", port: Port = 8000, allow_anonymous: AllowAnonymous = False, root_path: RootPath = ""
 ) -> None:
     """Run the API alone, on CFSS_DATABASE_URL and CFSS_BROKER_URL."""
-    from service.cli.setup import check_exposure, listen, load_settings, opened
+    from service.cli.setup import check_broker_tls, check_exposure, listen, load_settings, opened
     from service.http.server import serve
 
     settings = load_settings("database_url", "broker_url", allow_anonymous=allow_anonymous, root_path=root_path)
+    check_broker_tls(settings)
     if _check_schema(str(settings.database_url)):
         with opened(str(settings.database_url)) as database:
             check_exposure(host, database, settings)
@@ -64,11 +66,12 @@ def api(
 def worker(workers: Workers = None) -> None:
     """Run scanning processes and their sweeper, on CFSS_DATABASE_URL and CFSS_BROKER_URL."""
     from cfss_engine.execution import available_cores
-    from service.cli.setup import load_settings
+    from service.cli.setup import check_broker_tls, load_settings
     from service.logs import configure_logging
     from service.processes import supervise, worker_children
 
     settings = load_settings("database_url", "broker_url")
+    check_broker_tls(settings)
     _check_schema(str(settings.database_url))
     configure_logging(settings.log_level)
     supervise(worker_children(workers or available_cores()), {})

@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import ValidationError
 
+from service.broker_tls import accepts_any_certificate, mistake_in_options
 from service.database import UNAVAILABLE, Database
 from service.database.migrate import SchemaError
 from service.errors import ServiceError
@@ -35,6 +37,15 @@ def load_settings(*required: str, **overrides: Any) -> Settings:
     if not (settings.broker_url or "redis://").startswith(("redis://", "rediss://", "redis+socket://")):
         raise ServiceError(500, "CFSS_BROKER_URL must look like redis://host:6379/0.")
     return settings
+
+
+def check_broker_tls(settings: Settings) -> None:
+    """For the commands that use the broker. The others may run where its certificates are not installed."""
+    url = settings.broker_url or ""
+    if mistake := mistake_in_options(url):
+        raise ServiceError(500, f"CFSS_BROKER_URL: {mistake}")
+    if accepts_any_certificate(url):
+        print("Warning: CFSS_BROKER_URL has ssl_cert_reqs=none, so any certificate is accepted.", file=sys.stderr)
 
 
 def database_url(settings: Settings, data_dir: Path) -> str:

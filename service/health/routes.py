@@ -42,10 +42,8 @@ def get_readiness(app: App) -> Ready:
         except SchemaError as error:
             raise ServiceError(503, str(error), retry_after=5) from None
         workers = count_workers(connection, app.settings.lease_seconds)
-    if app.broker.backlog() is None:
-        raise ServiceError(
-            503, "The broker cannot be reached. Scans are accepted, and run when it returns.", retry_after=5
-        )
+    if fault := app.broker.fault():
+        raise ServiceError(503, f"{fault} Scans are accepted, and run when it returns.", retry_after=5)
     if not workers.consuming:
         detail = f"No worker is consuming ({workers.stalled} starting or stalled). Start or restart `cfss worker`."
         raise ServiceError(503, detail, retry_after=5)
