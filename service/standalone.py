@@ -9,6 +9,7 @@ from pathlib import Path
 
 import httpx
 
+from service.disk import writing_temporary_files
 from service.errors import ServiceError
 from service.logs import configure_logging
 from service.processes import Child, python_module, supervise, worker_children
@@ -22,7 +23,9 @@ def run_standalone(listener: socket.socket, settings: Settings, processes: int) 
     children = [Child("api", python_module("service.http.server", listener.fileno()), [listener.fileno()])]
     children += worker_children(processes)
     # A socket's path must be short, so it does not go in the data folder.
-    with tempfile.TemporaryDirectory(prefix="cfss-", dir="/tmp" if os.access("/tmp", os.W_OK) else None) as private:
+    with writing_temporary_files():
+        folder = tempfile.TemporaryDirectory(prefix="cfss-", dir="/tmp" if os.access("/tmp", os.W_OK) else None)
+    with folder as private:
         path = Path(private) / "broker.sock"
         if settings.broker_url is None:
             children.insert(0, _embedded_broker(path))

@@ -17,6 +17,7 @@ from service.database.schema import runs
 from service.datasets.intake import Order, reading_limits
 from service.datasets.isolation import read_files
 from service.datasets.store import insert_dataset
+from service.disk import TemporaryFolderFullError, writing_temporary_files
 from service.errors import Problem, ServiceError, input_problem, problem
 from service.keys.store import lock_owner
 from service.scans.admission import admit
@@ -27,6 +28,9 @@ from service.settings import Settings
 from worker.errands import Errands
 from worker.feeds import FEEDS
 from worker.feeds.feed import Download, FeedError, Job, NotYetError
+
+# The wait for room in the temporary folder, in retry_seconds. It is long, as each try downloads the feed again.
+ROOM_BACK_OFF = 12
 
 logger = logging.getLogger(__name__)
 
@@ -57,6 +61,9 @@ class Fetcher(Errands):
                 self._fail(row, problem(502, f"{error}{f' It was tried {failures} times.' if error.transient else ''}"))
         except InputError as error:
             self._fail(row, input_problem(error))
+        except TemporaryFolderFullError:
+            wait = ROOM_BACK_OFF * self.settings.retry_seconds
+            self._postpone(row, job, wait, "room on the disk of the service's temporary folder")
         except ServiceError as error:
             if error.problem.status == 429:
                 self._postpone(row, job, self.settings.retry_seconds, "the owner's unfinished scans to end")
@@ -89,7 +96,7 @@ class Fetcher(Errands):
             has_sites=bool(download.sites),
             reading=reading,
         )
-        with ExitStack() as stack:
+        with writing_temporary_files(), ExitStack() as stack:
             files = [stack.enter_context(tempfile.TemporaryFile()) for _ in contents]
             for file, content in zip(files, contents.values(), strict=True):
                 file.write(content)

@@ -4,6 +4,7 @@ That keeps the API answering, gives the memory back afterwards, and lets time an
 Files travel as descriptors of unnamed temporary files, so no upload can be left on disk.
 """
 
+import errno
 import json
 import mmap
 import os
@@ -20,6 +21,7 @@ from cfss_engine.dataset import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.readers.sources import GZIP, ZIP
 from service.datasets.intake import Intake, Order, take_in
+from service.disk import is_out_of_room
 from service.errors import ServiceError, input_problem
 from service.logs import configure_logging
 from service.processes import python_module
@@ -27,6 +29,8 @@ from service.scans.models import ScanRequest
 from service.settings import Settings
 
 SMALL_BYTES = 4 * 2**20
+# The reading process's exit code when the temporary folder has no room for what it has read.
+NO_ROOM = 74
 
 
 def is_small(files: Sequence[IO[bytes]]) -> bool:
@@ -35,6 +39,7 @@ def is_small(files: Sequence[IO[bytes]]) -> bool:
 
 
 def read_files(order: Order, files: Sequence[IO[bytes]], settings: Settings) -> Intake:
+    """Call this inside `writing_temporary_files`, which names a full temporary folder."""
     if is_small(files):
         return take_in(order, [_contents(file) for file in files])
     with tempfile.TemporaryFile() as job, tempfile.TemporaryFile() as outcome:
@@ -48,6 +53,8 @@ def read_files(order: Order, files: Sequence[IO[bytes]], settings: Settings) -> 
                 _watch(child, settings)
             finally:
                 child.kill()
+        if child.returncode == NO_ROOM:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         if child.returncode:
             raise ServiceError(422, "The data could not be read. Check that the files are whole, or send them as CSV.")
         outcome.seek(0)
@@ -83,7 +90,7 @@ def _resident_bytes(pid: int) -> int:
     return 0
 
 
-def _serve_parent() -> None:
+def _serve_parent(outcome: IO[bytes]) -> None:
     order, descriptors = json.load(sys.stdin)
     contents = []
     for descriptor in descriptors:
@@ -93,12 +100,23 @@ def _serve_parent() -> None:
         intake = take_in(Order(**order), contents)
     except (InputError, ServiceError) as error:
         refusal = error.problem if isinstance(error, ServiceError) else input_problem(error)
-        print(json.dumps({"problem": refusal.model_dump(exclude={"title"})}))
+        outcome.write(_line({"problem": refusal.model_dump(exclude={"title"})}))
         return
-    print(json.dumps({"request": intake.request and intake.request.model_dump(mode="json")}), flush=True)
-    sys.stdout.buffer.write(intake.dataset.to_bytes() if intake.dataset else b"")
+    outcome.write(_line({"request": intake.request and intake.request.model_dump(mode="json")}))
+    outcome.write(intake.dataset.to_bytes() if intake.dataset else b"")
+
+
+def _line(header: dict[str, object]) -> bytes:
+    return json.dumps(header).encode() + b"\n"
 
 
 if __name__ == "__main__":
     configure_logging("WARNING")
-    _serve_parent()
+    try:
+        # Not sys.stdout itself: under PYTHONUNBUFFERED, that writes what fits and raises nothing.
+        with os.fdopen(sys.stdout.fileno(), "wb", closefd=False) as output:
+            _serve_parent(output)
+    except OSError as error:
+        if is_out_of_room(error):
+            sys.exit(NO_ROOM)
+        raise

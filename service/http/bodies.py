@@ -19,6 +19,7 @@ from cfss_engine.errors import printable, quote
 from cfss_engine.options import ReadingOptions
 from service.datasets.intake import Intake, Order, reading_limits
 from service.datasets.isolation import SMALL_BYTES, is_small, read_files
+from service.disk import writing_temporary_files
 from service.errors import ServiceError, schema_error
 from service.http.dependencies import Owner, Services
 
@@ -76,7 +77,7 @@ async def require_json(request: Request, _: Owner) -> None:
 @asynccontextmanager
 async def receive_json(request: Request, app: Services, kind: Literal["dataset", "scan"]) -> AsyncIterator[Upload]:
     _check_json(request, ", or files as multipart/form-data (curl -F file=@events.csv)" if kind == "dataset" else "")
-    with SpooledTemporaryFile(SMALL_BYTES) as body:
+    with writing_temporary_files(), SpooledTemporaryFile(SMALL_BYTES) as body:
         async for chunk in request.stream():
             body.write(chunk)
         order = Order(kind=kind, limits=reading_limits(app.settings))
@@ -85,10 +86,15 @@ async def receive_json(request: Request, app: Services, kind: Literal["dataset",
 
 @asynccontextmanager
 async def receive_dataset(request: Request, app: Services) -> AsyncIterator[Upload]:
-    if _media_type(request) != "multipart/form-data":
-        async with receive_json(request, app, "dataset") as upload:
+    is_form = _media_type(request) == "multipart/form-data"
+    receiving = _receive_form(request, app) if is_form else receive_json(request, app, "dataset")
+    with writing_temporary_files():
+        async with receiving as upload:
             yield upload
-        return
+
+
+@asynccontextmanager
+async def _receive_form(request: Request, app: Services) -> AsyncIterator[Upload]:
     try:
         form = await request.form(max_files=MOST_FILES, max_fields=200)
     except (ValueError, LookupError):

@@ -6,6 +6,7 @@ import sys
 
 import uvicorn
 
+from service.disk import pin_temporary_folder
 from service.http.app import create_app
 from service.http.dependencies import is_loopback
 from service.logs import configure_logging
@@ -16,6 +17,7 @@ GRACE_SECONDS = 20
 
 def serve(listener: socket.socket, settings: Settings) -> None:
     configure_logging(settings.log_level)
+    pin_temporary_folder()
     exposed = not is_loopback(listener.getsockname()[0])
     app = create_app(settings, keys_required=exposed and not settings.allow_anonymous)
     config = uvicorn.Config(
