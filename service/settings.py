@@ -29,6 +29,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="CFSS_", env_ignore_empty=True, frozen=True)
 
     database_url: str | None = Field(None, repr=False)
+    database_wait_seconds: PositiveFloat = 10
     broker_url: str | None = Field(None, repr=False)
     log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(_upper)] = "INFO"
 

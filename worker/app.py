@@ -13,6 +13,7 @@ from cfss_engine.kernels.warmup import warm_up
 from service.broker import SHARED_QUEUE, WORK_TASK, Broker, queue_of
 from service.broker_tls import with_verification
 from service.database import UNAVAILABLE, Database
+from service.database.outages import explain
 from service.links import use_root_path
 from service.logs import configure_logging
 from service.settings import Settings
@@ -43,15 +44,15 @@ def main(name: str, processes: int) -> None:
     @cache
     def runner() -> StepRunner:
         """Built after the fork, so that no connection is shared."""
-        database = Database(str(settings.database_url), settings.lease_seconds)
+        database = Database.from_settings(settings)
         return StepRunner(name, database, Broker(str(settings.broker_url)), settings, lambda: bool(draining.value))
 
     @app.task(name=WORK_TASK)
     def work() -> None:
         try:
             runner().run_all()
-        except UNAVAILABLE:
-            logger.warning("The database is unavailable.")
+        except UNAVAILABLE as error:
+            logger.warning(explain(error))
 
     def drain(**_: Any) -> None:
         draining.value = True

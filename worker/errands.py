@@ -10,6 +10,7 @@ from typing import ClassVar
 import sqlalchemy as sa
 
 from service.database import Database, now
+from service.database.outages import ShortageError
 from service.database.rows import Row
 from service.logs import log_context
 from service.settings import Settings
@@ -65,6 +66,8 @@ class Errands(ABC):
             try:
                 with Lease(lambda: self._extend(row) is not None):
                     self.attempt(row)
+            except ShortageError as error:
+                logger.warning("An errand will be tried again. %s", error.explanation)
             except Exception:
                 logger.exception("An errand failed, and will be tried again.")
             finally:

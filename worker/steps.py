@@ -20,6 +20,7 @@ from cfss_engine.prepared import Prepared
 from service.broker import Broker
 from service.database import Database
 from service.database.blobs import read_blob
+from service.database.outages import DiskFullError, NoConnectionError, ShortageError
 from service.database.schema import dataset_parts, prepared_parts
 from service.errors import input_problem
 from service.health.workers import report_consuming
@@ -34,6 +35,7 @@ ROUNDS_KEPT = 2
 GIVE_WAY_SECONDS = 0.5
 GIVE_WAY_RATIO = 5
 REPORT_SECONDS = 1.0
+SETTLE_SECONDS = 0.25
 
 logger = logging.getLogger(__name__)
 
@@ -99,6 +101,7 @@ class StepRunner:
             logger.debug("A step began.")
             try:
                 with Lease(renew) as lease:
+                    self.ledger.mark_started(claim)
                     work = {"prepare": self._prepare, "permute": self._permute, "conclude": self._conclude}[step.kind]
                     work(claim, Execution(checkpoint=self._checkpoint(claim, lease)))
             except LeaseLostError:
@@ -106,14 +109,31 @@ class StepRunner:
             except DrainingError:
                 self.ledger.hand_back(claim)
                 self.broker.hint()
+            except DiskFullError as error:
+                logger.warning(error.explanation)
+                # A long step waits longer, so that at most half of the time goes on work that cannot be stored.
+                pause = max(self.settings.retry_seconds, time.monotonic() - began)
+                self._settle(self.ledger.wait_for_room, claim, pause)
+            except NoConnectionError as error:
+                logger.warning(error.explanation)
+                self._settle(self.ledger.hand_back, claim)
             except InputError as error:
-                self.ledger.fail(claim, input_problem(error))
+                self._settle(self.ledger.fail, claim, input_problem(error))
             except Exception as error:
                 logger.exception("A step failed.")
-                self.ledger.retry(step, f"it raised {type(error).__name__}")
+                self._settle(self.ledger.retry, step, f"it raised {type(error).__name__}")
             else:
                 logger.info("A step finished.", extra={"fields": {"seconds": round(time.monotonic() - began, 4)}})
         self._report()
+
+    def _settle(self, record: Callable[..., None], *arguments: object) -> None:
+        """Record how a step ended, however long a shortage lasts. If it were left, it would look like a crash."""
+        while not self.draining():
+            with suppress(ShortageError):
+                record(*arguments)
+                return
+            time.sleep(SETTLE_SECONDS)
+        record(*arguments)
 
     def _checkpoint(self, claim: Claim, lease: Lease) -> Callable[[], None]:
         looked_at = time.monotonic()
@@ -125,14 +145,18 @@ class StepRunner:
                 raise DrainingError
             # A preparation cannot be cut into shards, so far smaller scans are let through in its pauses.
             if time.monotonic() - looked_at > GIVE_WAY_SECONDS:
-                until = time.monotonic() + GIVE_WAY_SECONDS
-                while time.monotonic() < until and (
-                    small := self.ledger.claim(shorter_than=claim.step.scan_seconds / GIVE_WAY_RATIO)
-                ):
-                    self._run(small)
+                with suppress(ShortageError):  # it may be over by the time this step has something to store
+                    self._give_way(claim)
                 looked_at = time.monotonic()
 
         return checkpoint
+
+    def _give_way(self, claim: Claim) -> None:
+        until = time.monotonic() + GIVE_WAY_SECONDS
+        while time.monotonic() < until and (
+            small := self.ledger.claim(shorter_than=claim.step.scan_seconds / GIVE_WAY_RATIO)
+        ):
+            self._run(small)
 
     def _prepare(self, claim: Claim, execution: Execution) -> None:
         self._start_round(claim, 0, prepare(self._dataset(claim), ScanOptions(**claim.scan.options), execution))

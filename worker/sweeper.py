@@ -13,6 +13,8 @@ from contextlib import suppress
 
 from service.broker import Broker, queue_of
 from service.database import UNAVAILABLE, Database
+from service.database.outages import ShortageError
+from service.disk import pin_temporary_folder
 from service.health.workers import forget_worker, report_seen
 from service.links import use_root_path
 from service.logs import configure_logging
@@ -31,6 +33,8 @@ RETENTION_SECONDS = 60
 # A worker that ignores hints for this many leases, with the broker there, is restarted.
 STALLED_LEASES = 4
 START_SECONDS = 600
+# Chores start this far apart, so that they seldom overlap and can share a database connection.
+STAGGER_SECONDS = 0.08
 
 logger = logging.getLogger("worker.sweeper")
 
@@ -40,7 +44,7 @@ class Sweeper:
         self.worker = worker
         self.processes = processes
         self.settings = settings
-        self.database = Database(str(settings.database_url), settings.lease_seconds)
+        self.database = Database.from_settings(settings)
         self.broker = Broker(str(settings.broker_url))
         self.ledger = Ledger(self.database, settings)
         self.stopping = threading.Event()
@@ -55,11 +59,12 @@ class Sweeper:
             (self.recover, SWEEP_SECONDS),
             (self.probe, PROBE_SECONDS),
             (self.keep_schedules, SWEEP_SECONDS),
-            (lambda: erase_expired(self.database, self.settings), RETENTION_SECONDS),
+            (self.erase, RETENTION_SECONDS),
             *((errand.start_due, SWEEP_SECONDS) for errand in errands),
         ]
         for chore in chores:
             threading.Thread(target=self._repeat, args=chore, daemon=True).start()
+            time.sleep(STAGGER_SECONDS)
         self.stopping.wait()
         with suppress(*UNAVAILABLE), self.database.write() as connection:
             forget_worker(connection, self.worker)
@@ -70,6 +75,10 @@ class Sweeper:
             try:
                 chore()
                 failing = False
+            except ShortageError as error:
+                if not failing:
+                    logger.warning(error.explanation, extra={"fields": {"chore": chore.__name__}})
+                failing = True
             except Exception:
                 if not failing:
                     logger.exception("A chore failed, and will be tried again.")
@@ -90,6 +99,8 @@ class Sweeper:
         if not self._hint(1) or consumed_at != self._consumed_at:
             self._consumed_at = consumed_at
             return
+        if self.database.had_shortage(self.settings.lease_seconds):  # the worker may be unable to report
+            return
         self._healthy_at = healthy_at
         patience = START_SECONDS if consumed_at is None else STALLED_LEASES * self.settings.lease_seconds
         if time.monotonic() - healthy_at > patience:
@@ -104,6 +115,9 @@ class Sweeper:
             self.broker.hint(count - backlog, queue_of(self.worker))
         return backlog is not None
 
+    def erase(self) -> None:
+        erase_expired(self.database, self.settings)
+
     def keep_schedules(self) -> None:
         with self.database.read() as connection:
             due, scanned = due_schedules(connection), runs_to_settle(connection)
@@ -117,6 +131,7 @@ def main(worker: str, processes: int) -> int:
     settings = Settings()
     configure_logging(settings.log_level)
     use_root_path(settings.root_path)
+    pin_temporary_folder()
     sweeper = Sweeper(worker, processes, settings)
     signal.signal(signal.SIGTERM, lambda *_: sweeper.stopping.set())
     sweeper.run()

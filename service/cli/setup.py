@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from service.broker_tls import accepts_any_certificate, mistake_in_options
 from service.database import UNAVAILABLE, Database
 from service.database.migrate import SchemaError
+from service.database.outages import ShortageError
 from service.errors import ServiceError
 from service.keys.store import has_keys
 from service.settings import Settings
@@ -71,6 +72,8 @@ def opened(url: str) -> Iterator[Database]:
         yield database
     except SchemaError as error:
         raise ServiceError(500, str(error)) from None
+    except ShortageError as error:
+        raise ServiceError(503, error.explanation) from None
     except UNAVAILABLE as error:
         cause = str(getattr(error, "orig", "timed out")).splitlines()[0]
         raise ServiceError(503, f"The database cannot be reached ({cause}). Check CFSS_DATABASE_URL.") from None

@@ -1,52 +1,54 @@
 """Connections and transactions, with the same guarantees on Postgres and on SQLite."""
 
+import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Self
 
 import sqlalchemy as sa
-from psycopg.pq import Format
 from sqlalchemy.dialects import postgresql, sqlite
 
-# What is raised while the database cannot be reached, or cannot keep up.
-UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError, sa.exc.InternalError)
+from service.database.outages import UNAVAILABLE as UNAVAILABLE
+from service.database.outages import DiskFullError, ShortageError
+from service.database.postgres import create_postgres_engine
+from service.database.room import means_full_disk
+from service.settings import Settings
 
 
 class Database:
-    def __init__(self, url: str, lease_seconds: float = 15) -> None:
+    def __init__(self, url: str, lease_seconds: float = 15, wait_seconds: float = 10) -> None:
         parsed = sa.make_url(url)
-        common: dict[str, Any] = {"hide_parameters": True, "pool_size": 5, "max_overflow": 15, "pool_timeout": 10}
+        common = {"hide_parameters": True, "pool_size": 5, "max_overflow": 15, "pool_timeout": wait_seconds}
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         if self.is_sqlite:
             self.engine = sa.create_engine(parsed, connect_args={"timeout": 30}, **common)
             sa.event.listen(self.engine, "connect", _configure_sqlite)
-            return
-        # A process that freezes in a transaction must not hold its locks for longer than its lease.
-        timeouts = f"-c idle_in_transaction_session_timeout={int(max(lease_seconds, 5) * 1000)} -c lock_timeout=20000"
-        arguments = {
-            "connect_timeout": 3,
-            "tcp_user_timeout": 10_000,
-            "client_encoding": "utf8",
-            "options": f"{parsed.query.get('options', '')} {timeouts}",
-        }
-        self.engine = sa.create_engine(
-            parsed.set(drivername="postgresql+psycopg"), connect_args=arguments, pool_pre_ping=True, **common
-        )
-        sa.event.listen(self.engine, "before_cursor_execute", _choose_format, named=True)
+        else:
+            self.engine = create_postgres_engine(parsed, lease_seconds, wait_seconds, **common)
+        self._shortage_at = -math.inf
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        return cls(settings.database_url or "postgresql://", settings.lease_seconds, settings.database_wait_seconds)
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
-        with self.engine.connect() as connection:
+        with self._noting_shortages(), self.engine.connect() as connection:
             yield connection
 
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """A transaction, committed on leaving. SQLite has no row locks, so there it locks the database."""
-        with self.engine.begin() as connection:
+        with self._noting_shortages(), self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
+
+    def had_shortage(self, seconds: float) -> bool:
+        """Whether this process has met a full disk, or found no connection, in that many past seconds."""
+        return time.monotonic() - self._shortage_at < seconds
 
     def scrub(self) -> None:
         """After a deletion, empty SQLite's write-ahead log, which still holds the old pages."""
@@ -57,17 +59,25 @@ class Database:
     def close(self) -> None:
         self.engine.dispose()
 
+    @contextmanager
+    def _noting_shortages(self) -> Iterator[None]:
+        """Turns the drivers' several errors for a full disk into DiskFullError."""
+        try:
+            yield
+        except ShortageError:
+            self._shortage_at = time.monotonic()
+            raise
+        except sa.exc.DBAPIError as error:
+            if error.orig is None or not means_full_disk(error.orig, self.engine.url):
+                raise
+            self._shortage_at = time.monotonic()
+            raise DiskFullError from error
+
 
 def _configure_sqlite(connection: Any, _: Any) -> None:
     connection.isolation_level = None  # `write` begins the transactions
     for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
-
-
-def _choose_format(cursor: Any, context: Any, **_: Any) -> None:
-    """With the execution option `binary`, Postgres sends bytes as they are, four times as fast as in hexadecimal."""
-    if context is not None and context.execution_options.get("binary"):
-        cursor.format = Format.BINARY
 
 
 def now(connection: sa.Connection) -> datetime:

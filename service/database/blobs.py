@@ -2,10 +2,13 @@
 
 import sqlalchemy as sa
 
+from service.database.room import check_room_for
+
 PART_BYTES = 8 * 2**20
 
 
 def write_blob(connection: sa.Connection, table: sa.Table, parent_id: str, data: bytes) -> None:
+    check_room_for(connection, len(data))
     delete_blob(connection, table, parent_id)
     for number, start in enumerate(range(0, len(data), PART_BYTES)):
         connection.execute(

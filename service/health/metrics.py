@@ -17,7 +17,7 @@ from service.settings import Settings
 
 _STATUSES = {
     scans: get_args(Status),
-    steps: ("pending", "running", "done"),
+    steps: ("pending", "running", "waiting", "done"),
     runs: get_args(RunStatus),
     deliveries: ("pending", "delivered", "failed"),
 }

@@ -9,10 +9,13 @@ from prometheus_client import generate_latest
 from cfss_engine.documents import Document
 from cfss_engine.version import __version__
 from service.database.migrate import SchemaError, check_schema
+from service.database.outages import DiskFullError
+from service.database.room import check_room
 from service.errors import ServiceError
 from service.health.workers import WorkerCounts, count_workers
 from service.http.dependencies import App
 from service.http.problems import problems
+from service.scans.ledger import steps_waiting_for_room
 
 router = APIRouter(tags=["health"])
 
@@ -35,12 +38,15 @@ async def get_health() -> Alive:
 
 @router.get("/readyz", responses=problems(503))
 def get_readiness(app: App) -> Ready:
-    """The database, the broker and at least one consuming worker are there."""
+    """The database has room, and it, the broker and at least one consuming worker are there."""
     with app.database.read() as connection:
         try:
             check_schema(connection)
         except SchemaError as error:
             raise ServiceError(503, str(error), retry_after=5) from None
+        check_room(connection)
+        if steps_waiting_for_room(connection):  # there is some, but not enough
+            raise DiskFullError
         workers = count_workers(connection, app.settings.lease_seconds)
     if fault := app.broker.fault():
         raise ServiceError(503, f"{fault} Scans are accepted, and run when it returns.", retry_after=5)

@@ -16,6 +16,7 @@ from service.errors import Problem
 from service.health import routes as health
 from service.health.metrics import Metrics
 from service.http.dependencies import Services
+from service.http.lingering import LingeringMiddleware
 from service.http.middleware import RequestMiddleware
 from service.http.problems import install_handlers, problems
 from service.http.root_path import RootPathMiddleware
@@ -37,7 +38,7 @@ problem that names the place and the remedy. Documents may gain fields; ignore t
 def create_app(settings: Settings, *, keys_required: bool = False) -> FastAPI:
     """Nothing connects until the first request. With `keys_required`, no request is served without a key."""
     use_root_path(settings.root_path)
-    database = Database(settings.database_url or "postgresql://", settings.lease_seconds)
+    database = Database.from_settings(settings)
     services = Services(
         settings, database, Broker(settings.broker_url or "redis://"), Metrics(database, settings), keys_required
     )
@@ -58,6 +59,7 @@ def create_app(settings: Settings, *, keys_required: bool = False) -> FastAPI:
     app.add_api_route("/", lambda: RedirectResponse(public_path("/docs")), include_in_schema=False)
     install_handlers(app)
     app.add_middleware(RequestMiddleware, services=services)
+    app.add_middleware(LingeringMiddleware)
     if settings.root_path:
         app.add_middleware(RootPathMiddleware, root_path=settings.root_path)  # the last added runs first
 

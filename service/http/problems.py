@@ -10,7 +10,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
 from cfss_engine.errors import InputError
-from service.database import UNAVAILABLE
+from service.database.outages import UNAVAILABLE, explain
 from service.errors import Problem, ServiceError, input_problem, problem, schema_error, title_of
 from service.http.root_path import route_path
 from service.links import public_path
@@ -57,8 +57,8 @@ async def _respond(request: Request, error: Exception) -> Response:
             allowed = _methods_for(request) or (error.headers or {}).get("Allow", "")
             return render(problem(405, f"This route does not take that method. Use {allowed}."), Allow=allowed)
         return render(problem(error.status_code, error.detail))
-    logger.warning("The database is unavailable.", extra={"fields": {"exception": type(error).__name__}})
-    return render(problem(503, "The database is unavailable. Try again shortly."), retry_after=5)
+    logger.warning(explain(error), extra={"fields": {"exception": type(error).__name__}})
+    return render(problem(503, f"{explain(error)} Try again shortly."), retry_after=5)
 
 
 def _methods_for(request: Request) -> str:

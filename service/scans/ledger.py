@@ -2,11 +2,13 @@
 
 Every change to a claimed step is fenced by its attempt number, so a worker that lost its lease can
 change nothing. A transaction that takes both locks takes the scan's before the step's.
+
+A step is `pending`, `running` or `done`; or `waiting` until `lease_until`, after it found no room on the disk.
 """
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -16,6 +18,8 @@ import sqlalchemy as sa
 from cfss_engine.results import ScanResult
 from service.database import Database, now
 from service.database.blobs import write_blob
+from service.database.outages import DiskFullError
+from service.database.room import check_room
 from service.database.rows import Row, count
 from service.database.schema import prepared_parts, scans, steps
 from service.errors import Problem, problem
@@ -24,6 +28,8 @@ from service.scans.store import add_steps, end_scan
 from service.settings import Settings
 
 CONCLUSION = -1
+# The longest that a sweeper takes to come back to its chores once they have failed, with a margin.
+NOTICE_SECONDS = 5
 
 logger = logging.getLogger(__name__)
 
@@ -53,6 +59,10 @@ def _held(step: Row) -> Any:
     return sa.and_(*(steps.c[name] == getattr(step, name) for name in fence))
 
 
+def steps_waiting_for_room(connection: sa.Connection) -> int:
+    return count(connection, steps, steps.c.status == "waiting")
+
+
 class Ledger:
     def __init__(self, database: Database, settings: Settings) -> None:
         self.database = database
@@ -78,13 +88,16 @@ class Ledger:
             taken = {"status": "running", "attempt": step.attempt + 1, "lease_until": now(connection) + self.lease}
             step = connection.execute(steps.update().where(_held(step)).values(taken).returning(steps)).one()
             scan = connection.execute(sa.select(scans).where(scans.c.id == step.scan_id)).one()
-        if scan.status == "queued":
+        return Claim(step, scan)
+
+    def mark_started(self, claim: Claim) -> None:
+        """Not a part of `claim`, which holds the step's lock and so may not take the scan's."""
+        if claim.scan.status == "queued":
             with self.database.write() as connection:
                 started = {"status": "running", "phase": "preparing", "started_at": now(connection)}
                 connection.execute(
-                    scans.update().where(scans.c.id == scan.id, scans.c.status == "queued").values(started)
+                    scans.update().where(scans.c.id == claim.scan.id, scans.c.status == "queued").values(started)
                 )
-        return Claim(step, scan)
 
     def renew(self, claim: Claim) -> bool:
         with self.database.write() as connection:
@@ -129,8 +142,15 @@ class Ledger:
             end_scan(connection, claim.scan.id, "failed", error)
 
     def hand_back(self, claim: Claim) -> None:
-        """For a worker that is shutting down: the attempt does not count."""
+        """For a worker that is shutting down, or found no connection: the attempt does not count."""
         with self._finishing(claim.step, status="pending"):
+            pass
+
+    def wait_for_room(self, claim: Claim, seconds: float) -> None:
+        """Set the step aside for that long, so that smaller scans can run. The attempt does not count."""
+        with self.database.read() as connection:
+            until = now(connection) + timedelta(seconds=seconds)
+        with self._finishing(claim.step, status="waiting", lease_until=until):
             pass
 
     def retry(self, step: Row, cause: str, *conditions: Any) -> None:
@@ -147,13 +167,24 @@ class Ledger:
     def reclaim_overdue(self) -> None:
         with self.database.read() as connection:
             expired = steps.c.lease_until < now(connection)
-            overdue = connection.execute(sa.select(steps).where(steps.c.status == "running", expired)).all()
+            held = steps.c.status.in_(("running", "waiting"))
+            overdue = connection.execute(sa.select(steps).where(held, expired)).all()
         for step in overdue:
-            try:
-                self.retry(step, "its worker died or stalled, possibly for lack of memory", expired)
-            except LeaseLostError:  # it was renewed, or another sweeper came first
-                continue
-            logger.warning("A lease ran out.", extra={"fields": {"scan_id": step.scan_id, "step": step.kind}})
+            with suppress(LeaseLostError):  # it was renewed, or another sweeper came first
+                self._reclaim(step, expired)
+
+    def _reclaim(self, step: Row, expired: Any) -> None:
+        if step.status == "waiting" or self._could_not_renew():
+            with self._finishing(step, expired, status="pending"):
+                return
+        self.retry(step, "its worker died or stalled, possibly for lack of memory", expired)
+        logger.warning("A lease ran out.", extra={"fields": {"scan_id": step.scan_id, "step": step.kind}})
+
+    def _could_not_renew(self) -> bool:
+        """Whether a lease that has just run out may have done so for a shortage, with its worker alive and well."""
+        with suppress(DiskFullError), self.database.read() as connection:
+            check_room(connection)  # `had_shortage` remembers a failure
+        return self.database.had_shortage(self.lease.total_seconds() + NOTICE_SECONDS)
 
     @contextmanager
     def _finishing(self, step: Row, *conditions: Any, **values: Any) -> Iterator[sa.Connection]:

@@ -2,6 +2,7 @@
 
 import hashlib
 from typing import Annotated, Any
+from urllib.parse import quote
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Body, Depends, Response
@@ -86,7 +87,7 @@ def run_schedule(id: str, response: Response, app: App, owner: Owner, once: Idem
             )
         insert_run(connection, schedule, run_id, None)
 
-    run_id = once.create(id, "run", insert)
+    run_id = once.create(quote(id), "run", insert)  # quoted, as Postgres refuses a NUL
     response.headers["Location"] = public_path(f"/v1/schedules/{id}/runs/{run_id}")
     return get_run(id, run_id, app, owner)
 
