@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 SETUP := .venv/.installed
 SETUP_DEV := .venv/.installed-dev
+FLOORS := .venv/floors
 
-.PHONY: demo serve setup test lint faults bench study openapi lock
+.PHONY: demo serve setup test lint floors faults bench study openapi lock
 
 demo: $(SETUP)
 	$(BIN)/python examples/demo.py
@@ -22,6 +23,12 @@ lint: $(SETUP_DEV)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# With the oldest dependencies that pyproject.toml allows. Their warnings about each other are not ours to mend.
+floors: $(FLOORS)/.installed
+	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -W ignore \
+		tests/service/test_commands.py::test_simulate_inspect_and_scan tests/service/test_scans.py \
+		tests/engine/test_reference.py tests/engine/readers tests/operations
+
 faults: $(SETUP_DEV)
 	$(BIN)/pytest -m 'slow or not slow' tests/worker/test_faults.py
 
@@ -35,10 +42,12 @@ openapi: $(SETUP)
 	$(BIN)/python -m service.http.spec > openapi/openapi.json
 
 # Needs uv. Add UPGRADE=--upgrade to move to newer releases.
-LOCK := uv pip compile pyproject.toml --quiet --universal --generate-hashes --python-version 3.11 --no-header --no-annotate
+LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+LOCK_FLOORS := $(filter-out --quiet,$(LOCK)) --resolution lowest-direct
 lock:
-	$(LOCK) $(UPGRADE) -o requirements.lock
-	$(LOCK) $(UPGRADE) --extra dev -c requirements.lock -o requirements-dev.lock
+	$(LOCK) --generate-hashes $(UPGRADE) -o requirements.lock
+	$(LOCK) --generate-hashes $(UPGRADE) --extra dev -c requirements.lock -o requirements-dev.lock
+	$(LOCK_FLOORS) | $(LOCK) --generate-hashes --extra dev -c - -o requirements-floors.lock
 
 $(SETUP): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "CFSS needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
@@ -49,4 +58,11 @@ $(SETUP): requirements.lock pyproject.toml
 
 $(SETUP_DEV): $(SETUP) requirements-dev.lock
 	$(BIN)/python -m pip install --quiet --no-deps -r requirements-dev.lock
+	touch $@
+
+$(FLOORS)/.installed: requirements-floors.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info < (3, 13) else "The oldest dependencies have no wheels for this Python. Name another with: make floors PYTHON=python3.11")'
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(FLOORS)/bin/python -m pip install --quiet --no-deps -r requirements-floors.lock
+	$(FLOORS)/bin/python -m pip install --quiet --no-deps --editable .
 	touch $@
