@@ -19,7 +19,7 @@ from tests.support.servers import Postgres, until
 from tests.support.stack import CFSS, Stack, environment
 
 # With one attempt, any that is spent fails the scan.
-SETTINGS = {"max_attempts": 1, "lease_seconds": 2, "shard_seconds": 0.1}
+SETTINGS = {"max_attempts": 1, "lease_seconds": 2, "shard_seconds": 0.3}
 OPTIONS = {"seed": 11, "permutations": 4000, "windows": "elliptic"}
 KIB = 2**10
 

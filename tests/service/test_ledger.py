@@ -11,6 +11,7 @@ import cfss_engine
 from service.broker import Broker
 from service.database import Database
 from service.database.migrate import migrate
+from service.database.outages import DiskFullError, NoConnectionError
 from service.database.rows import new_id
 from service.database.schema import datasets, scans, steps
 from service.datasets.store import insert_dataset
@@ -133,6 +134,32 @@ def test_a_step_that_keeps_raising_fails_its_scan_but_handing_back_is_free(datab
     ((status, error),) = execute(database, sa.select(scans.c.status, scans.c.error))
     assert (status, "permute step failed 2 times" in error["detail"]) == ("failed", True)
     assert execute(database, sa.select(steps)) == []
+
+
+@pytest.mark.parametrize(("shortage", "failures"), [(None, 1), (DiskFullError, 0), (NoConnectionError, 0)])
+def test_a_lease_that_ran_out_in_a_shortage_costs_no_attempt(database, shortage, failures):
+    submit(database)
+    ledger = Ledger(database, SETTINGS)
+    ledger.claim()
+    execute(database, steps.update().values(lease_until=LONG_AGO))
+    if shortage:
+        with pytest.raises(shortage), database.write():
+            raise shortage
+    ledger.reclaim_overdue()
+    assert execute(database, sa.select(steps.c.status, steps.c.failures)) == [("pending", failures)]
+
+
+def test_a_step_that_waits_for_room_lets_others_pass_and_comes_back(database):
+    large = submit(database)
+    ledger = Ledger(database, SETTINGS)
+    ledger.wait_for_room(ledger.claim(), 3600)
+    small = submit(database)
+    ledger.reclaim_overdue()
+    assert ledger.claim().scan.id == small
+    execute(database, steps.update().where(steps.c.scan_id == large).values(lease_until=LONG_AGO))
+    ledger.reclaim_overdue()
+    again = ledger.claim()
+    assert (again.scan.id, again.step.failures) == (large, 0)
 
 
 def test_retention_spares_what_is_recent_or_unfinished(database, redis):
