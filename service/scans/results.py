@@ -13,6 +13,7 @@ from service.database.rows import Row, count, fetch
 from service.database.schema import clusters, results, scan_sites, scans
 from service.datasets.store import dataset_if_kept
 from service.errors import ServiceError, not_found
+from service.links import public_path
 from service.scans.models import UNFINISHED
 
 
@@ -57,7 +58,7 @@ def finished_scan(connection: sa.Connection, owner: str, scan_id: str) -> Row:
     """The row of a scan that has a result."""
     scan = fetch(connection, scans, owner, scan_id)
     if scan.status in UNFINISHED:
-        detail = f"The scan is {scan.status}. Wait for it with GET /v1/scans/{scan.id}?wait=30."
+        detail = f"The scan is {scan.status}. Wait for it with GET {public_path('/v1/scans')}/{scan.id}?wait=30."
         raise ServiceError(409, detail, retry_after=1)
     if scan.status != "succeeded":
         cause = f"failed: {scan.error['detail']}" if scan.error else "was cancelled. Submit it again."

@@ -10,6 +10,7 @@ from cfss_engine.documents import Document
 from service.database import now
 from service.database.rows import Row, new_id
 from service.database.schema import clusters, deliveries
+from service.links import public_path
 
 
 class Attempt(Document):
@@ -59,6 +60,6 @@ def announce_scan(connection: sa.Connection, scan: Row) -> None:
         "status": scan.status,
         "clusters": [dict(cluster) for cluster in found.mappings()],
         "error": scan.error and scan.error["detail"],
-        "result": f"/v1/scans/{scan.id}/result" if scan.status == "succeeded" else None,
+        "result": public_path(f"/v1/scans/{scan.id}/result") if scan.status == "succeeded" else None,
     }
     enqueue(connection, scan.owner, scan.callback_url, f"scan.{scan.status}", data, scan_id=scan.id)

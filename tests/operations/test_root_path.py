@@ -91,6 +91,20 @@ def test_an_idempotency_key_is_the_same_with_and_without_the_prefix(service):
     assert answers[0].json()["id"] == answers[1].json()["id"]
 
 
+def test_a_scans_webhook_links_to_its_result(api, nginx, mock):
+    receiver = mock.serve()
+    api.post("/v1/scans", json={"dataset": TINY, "callback_url": receiver})
+    (message,) = until(lambda: mock.requests_to(receiver))
+    assert api.get(nginx.url + json.loads(message.body)["data"]["result"]).json()["clusters"]
+
+
+def test_an_unfinished_scan_says_where_to_wait(api, nginx):
+    scan = api.submit(api.dataset(), permutations=99_999, windows="elliptic")
+    detail = api.get(f"{nginx.url}{scan}/result").json()["detail"]
+    assert api.delete(nginx.url + scan).status_code == 204
+    assert f"GET {scan}?wait=30" in detail
+
+
 def test_a_failed_runs_webhook_names_a_path_with_the_prefix(api, mock):
     receiver = mock.serve()
     feed = mock.serve(lambda _: (200, b"not,a\ntable,of data\n"))
