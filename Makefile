@@ -4,7 +4,7 @@ SETUP := .venv/.installed
 SETUP_DEV := .venv/.installed-dev
 FLOORS := .venv/floors
 
-.PHONY: demo serve setup test lint floors faults bench study openapi lock
+.PHONY: demo serve setup test lint floors faults bench study openapi release lock
 
 demo: $(SETUP)
 	$(BIN)/python examples/demo.py
@@ -15,7 +15,7 @@ serve: $(SETUP)
 setup: $(SETUP)
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(SETUP_DEV)
 	$(BIN)/ruff check .
@@ -40,6 +40,10 @@ study: $(SETUP)
 
 openapi: $(SETUP)
 	$(BIN)/python -m service.http.spec > openapi/openapi.json
+
+# Records the checked-out commit, so that the tests hold every later version to it.
+release: $(SETUP_DEV)
+	$(BIN)/python -m tests.stored.record
 
 # Needs uv. Add UPGRADE=--upgrade to move to newer releases.
 LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

@@ -50,6 +50,10 @@ class ServiceError(Exception):
         self.problem = problem(status, detail, **place)
         self.retry_after = retry_after
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Lets the error cross from another process."""
+        return ServiceError, (self.problem.status, self.problem.detail), vars(self)
+
 
 def title_of(status: int) -> str:
     """As in RFC 9110, which Python follows only from 3.13."""

@@ -14,6 +14,10 @@ class ShortageError(sa.exc.OperationalError):
     def __init__(self) -> None:
         super().__init__(None, None, Exception(self.explanation))
 
+    def __reduce__(self) -> tuple[type["ShortageError"], tuple[()]]:
+        """Lets the error cross from another process."""
+        return type(self), ()
+
 
 class DiskFullError(ShortageError):
     explanation = "The database's disk is full. Accepted scans wait until the operator makes room on it."

@@ -1,9 +1,9 @@
 """/v1/scans/{id}/…: what a finished scan found."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any, Literal
 
+import anyio.to_process
+import anyio.to_thread
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 from starlette.concurrency import run_in_threadpool
@@ -12,6 +12,7 @@ from starlette.requests import ClientDisconnect
 from cfss_engine.results import EncodingFunctions, ResultDocument, ScanResult
 from service.http.dependencies import App, Owner, Services
 from service.http.problems import problems
+from service.scans.exports import Format, export, export_in_own_process
 from service.scans.models import PermutationsDocument, SitesDocument
 from service.scans.results import count_sites, finished_scan, load_result
 
@@ -33,27 +34,19 @@ def _without_sites(app: Services, owner: str, id: str) -> ScanResult:
         return load_result(connection, owner, id, with_sites=False)
 
 
-async def _export(request: Request, app: Services, owner: str, id: str, write: Callable[[ScanResult], str]) -> bytes:
+async def _export(request: Request, app: Services, owner: str, id: str, format: Format) -> bytes:
     """Write out a whole result, in its turn. While it waits, a request holds no thread and no connection."""
 
     def size() -> int:
         with app.database.read() as connection:
             return count_sites(connection, finished_scan(connection, owner, id))
 
-    def export() -> bytes:
-        with app.database.read() as connection:
-            result = load_result(connection, owner, id)
-        return write(result).encode()
-
-    is_large = await run_in_threadpool(size) > MOST_SITES_OF_A_SMALL_EXPORT
-    async with app.large_exports if is_large else app.small_exports:
+    if await run_in_threadpool(size) <= MOST_SITES_OF_A_SMALL_EXPORT:
+        return await anyio.to_thread.run_sync(export, app.database, owner, id, format, limiter=app.small_exports)
+    async with app.large_exports:
         if await request.is_disconnected():
             raise ClientDisconnect
-        return await run_in_threadpool(export)
-
-
-def _sites_json(result: ScanResult) -> str:
-    return SitesDocument(sites=result.sites).model_dump_json()
+        return await anyio.to_process.run_sync(export_in_own_process, app.settings, owner, id, format)
 
 
 @router.get("/result", response_model=ResultDocument)
@@ -66,13 +59,11 @@ async def get_sites(
     id: str, request: Request, app: App, owner: Owner, format: Literal["json", "csv", "geojson"] = "json"
 ) -> Response:
     """Each site's membership. The GeoJSON also has the clusters' outlines."""
-    export = partial(_export, request, app, owner, id)
+    content = await _export(request, app, owner, id, format)
     if format == "csv":
         download = {"Content-Disposition": f'attachment; filename="{id}.csv"'}
-        return Response(await export(ScanResult.to_csv), media_type="text/csv", headers=download)
-    if format == "geojson":
-        return Response(await export(ScanResult.to_geojson), media_type="application/geo+json")
-    return Response(await export(_sites_json), media_type="application/json")
+        return Response(content, media_type="text/csv", headers=download)
+    return Response(content, media_type="application/geo+json" if format == "geojson" else "application/json")
 
 
 @router.get("/permutations")
@@ -90,5 +81,5 @@ def get_encoding(id: str, app: App, owner: Owner) -> EncodingFunctions:
 @router.get("/report", response_class=HTMLResponse)
 async def get_report(id: str, request: Request, app: App, owner: Owner) -> HTMLResponse:
     """One self-contained page, to read, print or hand on."""
-    page = await _export(request, app, owner, id, ScanResult.to_html)
+    page = await _export(request, app, owner, id, "html")
     return HTMLResponse(page, headers={"Content-Security-Policy": REPORT_POLICY})

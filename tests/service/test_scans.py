@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import pickle
 import re
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +9,9 @@ import pandas as pd
 import pytest
 
 import cfss_engine
+from service.database.outages import DiskFullError
 from service.datasets.models import EXAMPLE as TINY
+from service.errors import not_found
 from tests.support.data import (
     EXAMPLE,
     LONG,
@@ -19,6 +22,7 @@ from tests.support.data import (
     assert_matches_r,
     case_files,
     shared,
+    small_world,
 )
 from tests.support.servers import until
 from tests.support.stack import cfss
@@ -179,3 +183,18 @@ def test_logs_carry_ids_and_metrics_count(api, stack):
     assert float(re.search(r'cfss_scans{status="succeeded"} (\S+)', metrics)[1]) >= 1
     assert 'cfss_workers{status="consuming"} 1.0' in metrics
     assert 'cfss_request_seconds_count{method="POST",route="/v1/scans",status="202"}' in metrics
+
+
+def test_many_large_exports_wait_their_turn_and_equal_the_librarys(api):
+    events, sites = small_world(0, sites=2001, individuals=2001)
+    options = {"seed": 1, "permutations": 1, "max_radius": 0.2, "basis_functions": 4}
+    scan = api.submit(api.dataset(events.to_parquet(), sites=sites.to_parquet()), **options)
+    api.result(scan)
+    with ThreadPoolExecutor(45) as pool:
+        answers = set(pool.map(lambda _: api.get(f"{scan}/sites?format=csv").text, range(45)))
+    assert answers == {cfss_engine.scan(events, sites, **options).to_csv()}
+
+
+def test_an_error_of_the_exporting_process_arrives_whole():
+    assert pickle.loads(pickle.dumps(not_found("scan"))).problem == not_found("scan").problem
+    assert isinstance(pickle.loads(pickle.dumps(DiskFullError())), DiskFullError)

@@ -1,0 +1,31 @@
+"""Writing out a whole result. Large exports run in another process, as a thread would hold up the API's polls."""
+
+from collections.abc import Callable
+from contextlib import closing
+from typing import Literal
+
+from cfss_engine.results import ScanResult
+from service.database import Database
+from service.scans.models import SitesDocument
+from service.scans.results import load_result
+from service.settings import Settings
+
+Format = Literal["json", "csv", "geojson", "html"]
+
+_WRITERS: dict[Format, Callable[[ScanResult], str]] = {
+    "json": lambda result: SitesDocument(sites=result.sites).model_dump_json(),
+    "csv": ScanResult.to_csv,
+    "geojson": ScanResult.to_geojson,
+    "html": ScanResult.to_html,
+}
+
+
+def export(database: Database, owner: str, scan_id: str, format: Format) -> bytes:
+    with database.read() as connection:
+        result = load_result(connection, owner, scan_id)
+    return _WRITERS[format](result).encode()
+
+
+def export_in_own_process(settings: Settings, owner: str, scan_id: str, format: Format) -> bytes:
+    with closing(Database.from_settings(settings)) as database:
+        return export(database, owner, scan_id, format)
