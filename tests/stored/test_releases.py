@@ -61,6 +61,8 @@ def test_a_seed_gives_the_released_result(case):
 def assert_answers_as_recorded(api, path, recorded, suppressed):
     """A suppressed scan may withhold more than it did: some named figures, and shares of time."""
     changes = dict(differences(api.get(path).json(), recorded))
+    # An outline is drawn afresh for each request, and its corners are no promise. /sites has the sites' positions.
+    changes.pop(".features[].geometry.coordinates[]", None)
     if suppressed:
         for share in changes.pop(".clusters[].profile.time_shares", []):
             assert share in recorded["clusters"][0]["profile"]["time_shares"]
