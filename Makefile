@@ -27,7 +27,7 @@ lint: $(SETUP_DEV)
 floors: $(FLOORS)/.installed
 	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -W ignore \
 		tests/service/test_commands.py::test_simulate_inspect_and_scan tests/service/test_scans.py \
-		tests/engine/test_reference.py tests/engine/readers tests/operations
+		tests/engine/pipeline/test_reference.py tests/engine/readers tests/operations
 
 faults: $(SETUP_DEV)
 	$(BIN)/pytest -m 'slow or not slow' tests/worker/test_faults.py

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from cfss_engine.arrays import Floats
-from cfss_engine.dataset import Dataset
-from cfss_engine.encoding import encode
-from cfss_engine.execution import SERIAL
+from cfss_engine.base.arrays import Floats
+from cfss_engine.base.execution import SERIAL
+from cfss_engine.dataset.model import Dataset
+from cfss_engine.scores.encoding import encode
 
 
 def numpy_scan(dataset: Dataset, permutations: int = 999) -> tuple[float, float]:

@@ -15,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from cfss_engine.simulation import Simulation, simulate
+from cfss_engine.simulation.scenarios import Simulation, simulate
 from tests.support.servers import Postgres, Redis
 from tests.support.stack import Stack
 

@@ -14,10 +14,10 @@ import psutil
 
 from benchmarks.measuring import Rows, country, peak_gb, scratch, service, timed, write_csv
 from cfss_engine import ScanOptions, read
-from cfss_engine.blocks import block_count
-from cfss_engine.execution import Execution
-from cfss_engine.permutations import permute
-from cfss_engine.preparation import prepare
+from cfss_engine.base.blocks import block_count
+from cfss_engine.base.execution import Execution
+from cfss_engine.pipeline.permutations import permute
+from cfss_engine.pipeline.preparation import prepare
 from tests.support.stack import Client, Stack, family
 
 PAIRS = 15

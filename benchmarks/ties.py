@@ -10,13 +10,13 @@ import pandas as pd
 
 import cfss_engine
 from benchmarks.measuring import Rows, country, timed
-from cfss_engine.blocks import block_count
-from cfss_engine.checks import resolve
-from cfss_engine.conclusion import conclude
-from cfss_engine.dataset import Dataset
-from cfss_engine.execution import Execution
-from cfss_engine.permutations import permute
-from cfss_engine.preparation import prepare
+from cfss_engine.base.blocks import block_count
+from cfss_engine.base.execution import Execution
+from cfss_engine.dataset.model import Dataset
+from cfss_engine.pipeline.checks import resolve
+from cfss_engine.pipeline.conclusion import conclude
+from cfss_engine.pipeline.permutations import permute
+from cfss_engine.pipeline.preparation import prepare
 
 YEAR = 365
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from cfss_engine.version import __version__
 
 if TYPE_CHECKING:
-    from cfss_engine.dataset import Dataset
+    from cfss_engine.dataset.model import Dataset
     from cfss_engine.errors import InputError
+    from cfss_engine.library import scan
     from cfss_engine.options import ReadingOptions, ScanOptions
-    from cfss_engine.readers import read
-    from cfss_engine.results import ScanResult
-    from cfss_engine.scanning import scan
-    from cfss_engine.simulation import simulate
+    from cfss_engine.readers.reading import read
+    from cfss_engine.results.models import ScanResult
+    from cfss_engine.simulation.scenarios import simulate
 
 __all__ = [
     "Dataset",
@@ -31,14 +31,14 @@ __all__ = [
 
 # Loaded on first use, so that the command line starts without Numba or pandas.
 _HOMES = {
-    "Dataset": "dataset",
+    "Dataset": "dataset.model",
     "InputError": "errors",
     "ReadingOptions": "options",
     "ScanOptions": "options",
-    "ScanResult": "results",
-    "read": "readers",
-    "scan": "scanning",
-    "simulate": "simulation",
+    "ScanResult": "results.models",
+    "read": "readers.reading",
+    "scan": "library",
+    "simulate": "simulation.scenarios",
 }
 
 if not TYPE_CHECKING:

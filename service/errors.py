@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ConfigDict
 
-from cfss_engine.documents import Document
+from cfss_engine.base.documents import Document
 from cfss_engine.errors import InputError, TooLargeError, printable
 
 MOST_FAULTS = 10

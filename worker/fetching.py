@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from datetime import timedelta
 from typing import Any
 
-from cfss_engine.dataset import Dataset
+from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
+from cfss_engine.keywords import reading_for
 from cfss_engine.privacy.summaries import is_private
-from cfss_engine.readers.options import reading_for
 from service.broker import Broker
 from service.database import UNAVAILABLE, Database, now
 from service.database.rows import Row, new_id

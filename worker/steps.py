@@ -7,16 +7,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from cfss_engine.blocks import block_count
-from cfss_engine.conclusion import conclude
-from cfss_engine.cost import block_seconds
-from cfss_engine.dataset import Dataset
+from cfss_engine.base.blocks import block_count
+from cfss_engine.base.execution import Execution
+from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
-from cfss_engine.execution import Execution
 from cfss_engine.options import ScanOptions
-from cfss_engine.permutations import permute
-from cfss_engine.preparation import prepare
-from cfss_engine.prepared import Prepared
+from cfss_engine.pipeline.conclusion import conclude
+from cfss_engine.pipeline.cost import block_seconds
+from cfss_engine.pipeline.permutations import permute
+from cfss_engine.pipeline.preparation import prepare
+from cfss_engine.pipeline.prepared import Prepared
 from service.broker import Broker
 from service.database import Database
 from service.database.blobs import read_blob

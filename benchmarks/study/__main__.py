@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.study.running import read_log, run
 from benchmarks.study.summarising import draw, tables
-from cfss_engine.execution import available_cores
+from cfss_engine.base.execution import available_cores
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

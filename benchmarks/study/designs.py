@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cfss_engine.simulation import PARIS_AREA, Simulation, departements, simulate
+from cfss_engine.simulation.scenarios import PARIS_AREA, Simulation, departements, simulate
 
 PAPER_EFFECTS = {
     "i": (0, 0.15, 0.3, 0.45, 0.6, 0.75),

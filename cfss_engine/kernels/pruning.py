@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfss_engine.arrays import Ints
+from cfss_engine.base.arrays import Ints
 from cfss_engine.kernels.compiling import kernel
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfss_engine.arrays import Floats, Ints
+from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.kernels.compiling import kernel
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfss_engine.arrays import Floats
+from cfss_engine.base.arrays import Floats
 from cfss_engine.kernels.compiling import kernel
 
 # Standardised scores closer than 1e-9 differ by rounding alone, and must not become a unit vector.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfss_engine.arrays import Flags, Ints
+from cfss_engine.base.arrays import Flags, Ints
 from cfss_engine.kernels.compiling import kernel
 
 

@@ -11,8 +11,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from cfss_engine.arrays import Flags, Floats, Ints
-from cfss_engine.blocks import BLOCK
+from cfss_engine.base.arrays import Flags, Floats, Ints
+from cfss_engine.base.blocks import BLOCK
 from cfss_engine.kernels.compiling import kernel
 
 TIE_TOLERANCE = 1e-9

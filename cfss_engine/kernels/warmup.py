@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfss_engine.blocks import BLOCK
+from cfss_engine.base.blocks import BLOCK
 from cfss_engine.kernels.pruning import steps_up_to
 from cfss_engine.kernels.shuffle import sum_permuted
 from cfss_engine.kernels.signs import sum_signs

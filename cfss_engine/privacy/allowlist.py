@@ -5,8 +5,9 @@ Add a field here only with the reason why it tells of no small count and of no o
 
 from typing import Any, TypeVar
 
-from cfss_engine import results, summary
-from cfss_engine.documents import Document
+from cfss_engine.base.documents import Document
+from cfss_engine.dataset import summary
+from cfss_engine.results import models as results
 
 AnyDocument = TypeVar("AnyDocument", bound=Document)
 

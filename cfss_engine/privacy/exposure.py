@@ -12,10 +12,10 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cfss_engine.arrays import Flags, Floats, Ints
-from cfss_engine.dataset import Variable
-from cfss_engine.execution import Execution
-from cfss_engine.tallies import time_by_cell
+from cfss_engine.base.arrays import Flags, Floats, Ints
+from cfss_engine.base.execution import Execution
+from cfss_engine.dataset.model import Variable
+from cfss_engine.dataset.tallies import time_by_cell
 
 # Every set of states is examined, so their number is bounded. The rarer states beyond it are hidden together.
 MOST_SHOWN_STATES = 8

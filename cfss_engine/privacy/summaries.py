@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from cfss_engine import safe_warnings
-from cfss_engine.dataset import Variable
-from cfss_engine.execution import SERIAL, Execution
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.execution import SERIAL, Execution
+from cfss_engine.dataset.model import Variable
+from cfss_engine.dataset.summary import Adjustment, DatasetSummary
 from cfss_engine.privacy.allowlist import withhold
 from cfss_engine.privacy.exposure import any_small, hidden_states
-from cfss_engine.summary import Adjustment, DatasetSummary
 
 # Any other unit, such as rows or encounters, can be counted in hundreds for a single individual.
 UNITS_THAT_BOUND_INDIVIDUALS = ("individual", "patient", "site")

@@ -5,15 +5,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from cfss_engine import safe_warnings
-from cfss_engine.arrays import Flags, Floats
-from cfss_engine.dataset import Dataset
-from cfss_engine.execution import SERIAL, Execution
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.arrays import Flags, Floats
+from cfss_engine.base.execution import SERIAL, Execution
+from cfss_engine.dataset.model import Dataset
+from cfss_engine.dataset.summary import DatasetSummary, Period
 from cfss_engine.privacy.allowlist import withhold
 from cfss_engine.privacy.exposure import any_small, few_stand_out, hidden_states, time_in_states
 from cfss_engine.privacy.summaries import hidden_in_summary, is_private, suppress_summary
-from cfss_engine.profiles import profiles
-from cfss_engine.results import (
+from cfss_engine.results.models import (
     Cluster,
     Contrast,
     Profile,
@@ -23,8 +23,8 @@ from cfss_engine.results import (
     StateContrast,
     StateCurve,
 )
-from cfss_engine.sentences import describe
-from cfss_engine.summary import DatasetSummary, Period
+from cfss_engine.results.profiles import profiles
+from cfss_engine.results.sentences import describe
 
 # Shares over time use whichever of these numbers of intervals hides the least; the finest, if several do.
 COARSE_INTERVALS = (12, 6, 3)

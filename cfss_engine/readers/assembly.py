@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from cfss_engine import safe_warnings
-from cfss_engine.arrays import Flags, Floats, Ints
-from cfss_engine.dataset import Dataset, Variable, joint_codes
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.arrays import Flags, Floats, Ints
+from cfss_engine.base.names import normalise
+from cfss_engine.dataset.model import Dataset, Variable, joint_codes
+from cfss_engine.dataset.sites import Sites
+from cfss_engine.dataset.summary import DatasetSummary, StateShare
 from cfss_engine.errors import InputError, quote, quote_some
-from cfss_engine.names import normalise
 from cfss_engine.privacy.summaries import suppress_summary
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.distinct import distinct_trajectories
@@ -17,8 +19,6 @@ from cfss_engine.readers.histories import Histories, People, Track
 from cfss_engine.readers.people import factor, numeric, possible_factor
 from cfss_engine.readers.positions import Positions, from_data, from_sites_table, has_coordinates, site_labels
 from cfss_engine.readers.table import OTHER, Table
-from cfss_engine.sites import Sites
-from cfss_engine.summary import DatasetSummary, StateShare
 
 
 def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], context: Context) -> Dataset:

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from cfss_engine.dataset.summary import Adjustment
 from cfss_engine.options import ReadingOptions
 from cfss_engine.privacy.summaries import is_private
-from cfss_engine.summary import Adjustment
 
 
 @dataclass(frozen=True)

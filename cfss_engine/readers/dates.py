@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine.arrays import Flags, Floats
-from cfss_engine.names import normalise
+from cfss_engine.base.arrays import Flags, Floats
+from cfss_engine.base.names import normalise
 from cfss_engine.readers.table import as_flags
 
 DAY = 86400.0

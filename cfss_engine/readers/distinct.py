@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine.arrays import Flags, Floats, Ints, offsets_of, run_starts
-from cfss_engine.execution import Execution
-from cfss_engine.trajectories import Trajectories
+from cfss_engine.base.arrays import Flags, Floats, Ints, offsets_of, run_starts
+from cfss_engine.base.execution import Execution
+from cfss_engine.dataset.trajectories import Trajectories
 
 
 def distinct_trajectories(individual: Ints, times: Floats, states: Ints) -> tuple[Trajectories, Ints]:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from cfss_engine.arrays import Flags, Floats, Ints, run_ends, run_starts
+from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends, run_starts
 from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.histories import UNKNOWN, Track

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from cfss_engine.base.names import squeeze
 from cfss_engine.errors import InputError, quote_some
-from cfss_engine.names import squeeze
 
 # Each name lists its spellings as patterns over squeezed headers, the surest first.
 SITE = "site siteid codesite sitecode station stationid stationcode codestation postcode postalcode zip zipcode"

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine.arrays import Flags, Floats
+from cfss_engine.base.arrays import Flags, Floats
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.table import Table, as_flags, is_missing
 

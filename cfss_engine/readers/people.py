@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine import safe_warnings
-from cfss_engine.arrays import Floats, Ints, run_starts
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.arrays import Floats, Ints, run_starts
+from cfss_engine.base.names import squeeze
 from cfss_engine.errors import InputError, quote, quote_some
-from cfss_engine.names import squeeze
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.histories import People
 from cfss_engine.readers.numbers import numbers

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cfss_engine.arrays import Floats, Ints
+from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.errors import quote
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import POSITION, SITE, Form

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine.arrays import Flags, Ints
+from cfss_engine.base.arrays import Flags, Ints
+from cfss_engine.base.names import squeeze
 from cfss_engine.errors import InputError, TooLargeError, quote, quote_some
-from cfss_engine.names import squeeze
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import Form
 from cfss_engine.readers.table import OTHER, Table, as_flags, tidy

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cfss_engine.arrays import Floats, Ints
+from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.errors import InputError
 from cfss_engine.readers.dates import DAY, MONTH
 

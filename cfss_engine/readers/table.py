@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine.arrays import Flags, Ints
+from cfss_engine.base.arrays import Flags, Ints
+from cfss_engine.base.names import squeeze
 from cfss_engine.errors import InputError, quote, quote_some
-from cfss_engine.names import squeeze
 from cfss_engine.readers.forms import Form
 
 MISSING = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "#n/a", "<na>", "nat", "\\n", "-", "–", "—", ".", "?"})

@@ -10,15 +10,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine import safe_warnings
-from cfss_engine.arrays import Floats
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.arrays import Floats
+from cfss_engine.base.names import squeeze
+from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError, quote
-from cfss_engine.names import squeeze
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY, parse_dates
 from cfss_engine.readers.numbers import numbers
 from cfss_engine.readers.table import Table, as_flags, is_missing, tidy
-from cfss_engine.summary import Period
 
 EXCEL_EPOCH = -25569
 # From the year 1000 to the end of 9998, which leaves room for an inclusive end.

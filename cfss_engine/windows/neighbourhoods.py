@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from cfss_engine.arrays import Floats, Ints, offsets_of
-from cfss_engine.execution import slices
-from cfss_engine.sites import Sites
+from cfss_engine.base.arrays import Floats, Ints, offsets_of
+from cfss_engine.base.execution import slices
+from cfss_engine.dataset.sites import Sites
 from cfss_engine.windows.walks import Limits, Walks
 
 EQUAL_DISTANCE = 1e-9

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from cfss_engine.arrays import Flags, Ints
-from cfss_engine.results import Window
+from cfss_engine.base.arrays import Flags, Ints
+from cfss_engine.results.models import Window
 
 
 @dataclass(frozen=True)

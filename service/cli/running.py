@@ -32,7 +32,7 @@ def serve(
     root_path: RootPath = "",
 ) -> None:
     """Run the API and the workers, on SQLite and an embedded broker unless others are set."""
-    from cfss_engine.execution import available_cores
+    from cfss_engine.base.execution import available_cores
     from service.cli.setup import check_broker_tls, check_exposure, database_url, listen, load_settings, opened
     from service.database.migrate import migrate
     from service.standalone import run_standalone
@@ -65,7 +65,7 @@ def api(
 
 def worker(workers: Workers = None) -> None:
     """Run scanning processes and their sweeper, on CFSS_DATABASE_URL and CFSS_BROKER_URL."""
-    from cfss_engine.execution import available_cores
+    from cfss_engine.base.execution import available_cores
     from service.cli.setup import check_broker_tls, load_settings
     from service.logs import configure_logging
     from service.processes import supervise, worker_children

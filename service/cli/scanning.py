@@ -87,7 +87,7 @@ def simulate(
     force: Annotated[bool, typer.Option("--force", help="Replace files that are there.")] = False,
 ) -> None:
     """Write a simulated data set with a planted cluster."""
-    from cfss_engine.simulated_export import geodair_export
+    from cfss_engine.simulation.geodair import geodair_export
 
     if scenario == "geodair":
         export, cluster = geodair_export(effect=effect, seed=seed)

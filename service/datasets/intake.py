@@ -5,13 +5,13 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
-from cfss_engine.dataset import Dataset
+from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
+from cfss_engine.keywords import reading_for
 from cfss_engine.options import ReadingOptions, ScanOptions
-from cfss_engine.readers import Records, read_within
 from cfss_engine.readers.context import ReadingLimits
 from cfss_engine.readers.formats.records import parse_json
-from cfss_engine.readers.options import reading_for
+from cfss_engine.readers.reading import Records, read_within
 from cfss_engine.readers.sources import Source
 from service.datasets.models import TABLES, DatasetBody
 from service.errors import ServiceError, schema_error

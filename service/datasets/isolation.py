@@ -17,7 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from cfss_engine.dataset import Dataset
+from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.readers.sources import GZIP, ZIP
 from service.datasets.intake import Intake, Order, take_in

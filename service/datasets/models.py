@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, WithJsonSchema, model_validator
 
-from cfss_engine.documents import Document
+from cfss_engine.base.documents import Document
+from cfss_engine.dataset.summary import DatasetSummary
 from cfss_engine.options import ReadingOptions
-from cfss_engine.summary import DatasetSummary
 
 _LABEL = {"type": ["string", "integer"]}
 _TIME = {"type": ["number", "string"], "description": "A number, a date or a timestamp."}

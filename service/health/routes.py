@@ -6,7 +6,7 @@ from fastapi import APIRouter
 from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 
-from cfss_engine.documents import Document
+from cfss_engine.base.documents import Document
 from cfss_engine.version import __version__
 from service.database.migrate import SchemaError, check_schema
 from service.database.outages import DiskFullError

@@ -15,7 +15,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cfss_engine.results import ScanResult
+from cfss_engine.results.models import ScanResult
 from service.database import Database, now
 from service.database.blobs import write_blob
 from service.database.outages import DiskFullError

@@ -5,9 +5,9 @@ from typing import Literal
 
 from pydantic import ConfigDict
 
-from cfss_engine.documents import Document
+from cfss_engine.base.documents import Document
 from cfss_engine.options import ScanOptions, StrictModel, Text
-from cfss_engine.results import NullDistribution, SiteMembership
+from cfss_engine.results.models import NullDistribution, SiteMembership
 from service.datasets.models import EXAMPLE, DatasetBody
 from service.errors import Problem
 

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from cfss_engine.privacy import PRIVACY_RULES
 from cfss_engine.privacy.summaries import is_private
 from cfss_engine.privacy.suppression import suppress_result
-from cfss_engine.results import ScanDetails, ScanResult, SiteMembership
+from cfss_engine.results.models import ScanDetails, ScanResult, SiteMembership
 from service.database.rows import Row, count, fetch
 from service.database.schema import clusters, results, scan_sites, scans
 from service.datasets.store import dataset_if_kept

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from fastapi import APIRouter, BackgroundTasks, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from cfss_engine.dataset import Dataset
+from cfss_engine.dataset.model import Dataset
 from service.database.rows import ID_PATTERN, Page, fetch, new_id, page
 from service.database.schema import datasets, scans
 from service.datasets.intake import Intake

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
-from cfss_engine.documents import Document
-from cfss_engine.names import squeeze
+from cfss_engine.base.documents import Document
+from cfss_engine.base.names import squeeze
 from cfss_engine.options import Box, ReadingOptions, Real, ScanOptions, StrictModel, Text, TimeZone, Whole
 from service.errors import Problem
 from service.schedules.timetable import valid_cron

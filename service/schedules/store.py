@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cfss_engine.readers import check_reading
+from cfss_engine.readers.reading import check_reading
 from service.database import now
 from service.database.rows import Row, count, new_id
 from service.database.schema import runs, scans, schedules

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 
-from cfss_engine.documents import Document
+from cfss_engine.base.documents import Document
 from service.database.rows import ID_PATTERN, Page, page
 from service.database.schema import deliveries, owners
 from service.http.dependencies import App, Owner, Paging

@@ -11,7 +11,7 @@ import psycopg
 import pytest
 
 import cfss_engine
-from cfss_engine.simulated_export import geodair_export
+from cfss_engine.simulation.geodair import geodair_export
 from service.datasets.models import EXAMPLE as TINY
 from tests.support.data import EXAMPLE
 from tests.support.disks import SmallDisk

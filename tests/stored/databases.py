@@ -13,7 +13,7 @@ from pathlib import Path
 import psycopg
 
 import cfss_engine
-from cfss_engine.simulated_export import geodair_export
+from cfss_engine.simulation.geodair import geodair_export
 from tests.support.cohort import PERIOD, POSTCODES, Cohort, as_csv
 from tests.support.data import small_world, zipped
 from tests.support.mocks import MockServer

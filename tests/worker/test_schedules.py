@@ -13,7 +13,7 @@ import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
 import cfss_engine
-from cfss_engine.simulated_export import SOUTH_EAST, geodair_export
+from cfss_engine.simulation.geodair import SOUTH_EAST, geodair_export
 from service.datasets.models import EXAMPLE as TINY
 from service.settings import Settings
 from tests.support.mocks import GEODAIR_KEY, OPENAQ_KEY, MockServer, in_turn

@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from cfss_engine.base.execution import Execution, available_cores
 from cfss_engine.errors import InputError
-from cfss_engine.execution import Execution, available_cores
 from cfss_engine.readers.formats.text import blocks
 from cfss_engine.readers.recognition import HEADER_SEARCH_ROWS, Match, Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import Source

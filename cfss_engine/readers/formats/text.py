@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from cfss_engine import safe_warnings
+from cfss_engine.base import safe_warnings
 from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.sources import Source

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfss_engine.arrays import Flags, Floats, Ints
+from cfss_engine.base.arrays import Flags, Floats, Ints
+from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY
@@ -15,7 +16,6 @@ from cfss_engine.readers.hospital.places import place
 from cfss_engine.readers.steps import SECONDS, calendar_edges, even_edges, step_of, whole_steps
 from cfss_engine.readers.table import Labels, Table
 from cfss_engine.readers.times import bound, period_bounds
-from cfss_engine.summary import Period
 
 SUPPRESS_BELOW = 11
 DEAD = "dead"

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from cfss_engine import safe_warnings
-from cfss_engine.arrays import Flags, Floats, Ints
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY

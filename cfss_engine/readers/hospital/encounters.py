@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from cfss_engine import safe_warnings
+from cfss_engine.base import safe_warnings
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import POSITION, Form
 from cfss_engine.readers.histories import Histories, Layout

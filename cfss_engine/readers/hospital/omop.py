@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cfss_engine import safe_warnings
+from cfss_engine.base import safe_warnings
 from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import Form

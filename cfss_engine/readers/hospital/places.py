@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from cfss_engine.geodesy import EARTH_RADIUS_KM
+from cfss_engine.base.geodesy import EARTH_RADIUS_KM
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.positions import Positions, coordinates, from_sites_table, has_coordinates
 from cfss_engine.readers.table import Labels, Table

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from cfss_engine import safe_warnings
-from cfss_engine.arrays import Floats
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.arrays import Floats
+from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError, quote, quote_some
 from cfss_engine.readers.bands import bands_for
 from cfss_engine.readers.context import Context
@@ -24,7 +25,6 @@ from cfss_engine.readers.series import Series, banded
 from cfss_engine.readers.steps import SECONDS, whole_steps
 from cfss_engine.readers.table import Table, tidy
 from cfss_engine.readers.times import Times, period_bounds, times
-from cfss_engine.summary import Period
 
 _NUMBERED = re.compile(r"([^\W\d]+[ _.-]?|)(-?\d+(?:[.,]\d+)?)")
 

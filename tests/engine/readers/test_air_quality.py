@@ -1,7 +1,7 @@
 import pytest
 
 import cfss_engine
-from cfss_engine.simulated_export import geodair_export
+from cfss_engine.simulation.geodair import geodair_export
 from tests.support.data import file, paths, read, refusal, shared
 
 OTHER = "".join(f"02,2024-01-0{day},{5 if day < 4 else 500}\n" for day in range(1, 5))

@@ -16,9 +16,9 @@ from hypothesis import strategies as st
 import cfss_engine
 from cfss_engine.errors import InputError, TooLargeError
 from cfss_engine.options import ReadingOptions
-from cfss_engine.readers import read_within
 from cfss_engine.readers.context import ReadingLimits
 from cfss_engine.readers.formats import text as text_module
+from cfss_engine.readers.reading import read_within
 from tests.support.data import SITES, file, paths, read, refusal, zipped
 
 EVENTS = (

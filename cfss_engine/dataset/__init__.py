@@ -1,0 +1,1 @@
+"""Trajectories at sites, once they have been read: the input of every scan."""

@@ -1,0 +1,140 @@
+"""Validated data in canonical order, with no trace of the individuals' ids."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cfss_engine.base.arrays import Floats, Ints, pack, unpack
+from cfss_engine.dataset.sites import Sites
+from cfss_engine.dataset.summary import DatasetSummary
+from cfss_engine.dataset.trajectories import Trajectories
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """One categorical variable.
+
+    `states` are sorted by name, whatever the layout, so that one data set always rounds the same way.
+    `scale` lists them from low to high if they are bands. `trajectory_of` has one entry an individual.
+    """
+
+    name: str
+    states: tuple[str, ...]
+    scale: tuple[str, ...]
+    trajectories: Trajectories
+    trajectory_of: Ints
+
+    @property
+    def shown_order(self) -> list[int]:
+        ordered = [state for state in self.scale if state in self.states]
+        return [self.states.index(state) for state in ordered + [s for s in self.states if s not in ordered]]
+
+    def label(self, state: int, *, qualified: bool) -> str:
+        return f"{self.name}: {self.states[state]}" if qualified else self.states[state]
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Trajectories at sites, as `read` returns them. Only `summary` and `warnings` are public.
+
+    Individuals are sorted by site, then by trajectory, then by their other values.
+    `observed` is the summary's, which may withhold it.
+    """
+
+    summary: DatasetSummary
+    sites: Sites
+    variables: tuple[Variable, ...]
+    factors: dict[str, Ints]
+    numeric: dict[str, Floats]
+    observed: tuple[float, float]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.summary.warnings
+
+    @property
+    def duration(self) -> float:
+        return self.summary.period.duration
+
+    @cached_property
+    def site_of(self) -> Ints:
+        return np.repeat(np.arange(len(self.sites), dtype=np.int32), self.sites.counts)
+
+    @cached_property
+    def kind_of(self) -> Ints:
+        """Numbers the individuals so that those the scan cannot tell apart share a number."""
+        return joint_codes([v.trajectory_of for v in self.variables] + list(self.numeric.values()))
+
+    def without_sites(self, ids: set[str]) -> "Dataset":
+        staying = np.array([site not in ids for site in self.sites.ids])
+        kept = staying[self.site_of]
+        return Dataset(
+            self.summary,
+            self.sites.take(np.flatnonzero(staying)),
+            tuple(replace(variable, trajectory_of=variable.trajectory_of[kept]) for variable in self.variables),
+            {name: codes[kept] for name, codes in self.factors.items()},
+            {name: values[kept] for name, values in self.numeric.items()},
+            self.observed,
+        )
+
+    def to_bytes(self) -> bytes:
+        header = {
+            "format": FORMAT,
+            "summary": self.summary.model_dump(mode="json"),
+            "variables": [[variable.name, variable.states, variable.scale] for variable in self.variables],
+            "factors": list(self.factors),
+            "numeric": list(self.numeric),
+            "observed": self.observed,
+        }
+        arrays = {
+            "sites": np.frombuffer(self.sites.to_bytes(), np.uint8),
+            "factors": np.array(list(self.factors.values())),
+            "numeric": np.array(list(self.numeric.values())),
+        }
+        for number, variable in enumerate(self.variables):
+            parts = {**vars(variable.trajectories), "trajectory_of": variable.trajectory_of}
+            arrays |= {f"{part}{number}": array for part, array in parts.items()}
+        return pack(header, arrays)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Dataset":
+        header, arrays = unpack(data)
+        if header["format"] > FORMAT:
+            raise ValueError(f"This dataset is in format {header['format']}; upgrade CFSS to open it.")
+        variables = tuple(
+            Variable(
+                name,
+                tuple(states),
+                tuple(scale),
+                Trajectories(*(arrays[f"{part}{number}"] for part in ("offsets", "times", "states"))),
+                arrays[f"trajectory_of{number}"],
+            )
+            for number, (name, states, scale) in enumerate(header["variables"])
+        )
+        return cls(
+            DatasetSummary.model_validate(header["summary"]),
+            Sites.from_bytes(arrays["sites"].tobytes()),
+            variables,
+            dict(zip(header["factors"], arrays["factors"], strict=True)),
+            dict(zip(header["numeric"], arrays["numeric"], strict=True)),
+            tuple(header.get("observed") or header["summary"]["observed"]),
+        )
+
+
+def joint_codes(keys: list[Ints | Floats], *, dense: bool = True) -> Ints:
+    """Number the distinct rows of some columns in lexicographic order: from 0 and without gaps, if `dense`."""
+    codes = _codes(keys[0])
+    for key in keys[1:]:
+        key_codes = _codes(key)
+        codes = _codes(codes) * (key_codes.max() + 1) + key_codes
+    return _codes(codes) if dense and len(keys) > 1 else codes
+
+
+def _codes(values: Any) -> Ints:
+    if values.dtype.kind == "i" and values.min() >= 0 and values.max() < 4 * len(values):  # no need to sort
+        return np.asarray((np.cumsum(np.bincount(values) > 0) - 1)[values])
+    return np.asarray(np.unique(values, return_inverse=True)[1])

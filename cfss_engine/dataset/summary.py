@@ -1,0 +1,92 @@
+"""What was understood from the input, for the user to check."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+from cfss_engine.base.documents import Document
+from cfss_engine.errors import counted, quote_some
+from cfss_engine.options import ReadingOptions
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+class Period(Document):
+    start: str | float
+    """A date or timestamp on a calendar, else a number."""
+    end: str | float
+    """A date is included whole."""
+    duration: float
+    unit: Literal["days"] | None
+    """Null where the data's times are plain numbers."""
+
+    @classmethod
+    def between(cls, start: float, end: float, *, calendar: bool, in_days: bool = False) -> "Period":
+        """On a calendar, `start` and `end` are seconds since 1970."""
+        if not calendar:
+            return cls(start=start, end=end, duration=end - start, unit="days" if in_days else None)
+        first, last = (EPOCH + timedelta(seconds=seconds) for seconds in (start, end))
+        if start % 86400 == 0 == end % 86400:
+            bounds = first.date().isoformat(), (last - timedelta(days=1)).date().isoformat()
+        else:
+            bounds = first.replace(tzinfo=None).isoformat(), last.replace(tzinfo=None).isoformat()
+        return cls(start=bounds[0], end=bounds[1], duration=(end - start) / 86400, unit="days")
+
+    def __str__(self) -> str:
+        first, last = (bound if isinstance(bound, str) else f"{bound:.10g}" for bound in (self.start, self.end))
+        return f"{first} to {last}" + (f" ({self.duration:,.6g} days)" if self.unit else "")
+
+
+class Adjustment(Document):
+    """Something that was left out or filled in."""
+
+    action: Literal["dropped", "filled", "merged", "shortened"]
+    count: int | None
+    """Null where the count is suppressed."""
+    unit: str
+    reason: str
+    sites: tuple[str, ...] = ()
+    """The sites concerned, where they are what is counted."""
+
+    def __str__(self) -> str:
+        amount = f"some {self.unit}s" if self.count is None else counted(self.count, self.unit)
+        named = f" ({quote_some(self.sites, 20)})" if self.sites else ""
+        return f"{self.action.capitalize()} {amount}: {self.reason}{named}."
+
+
+class StateShare(Document):
+    state: str
+    share: float | None
+    """Share of all individuals' time. Null where suppressed."""
+
+
+class DatasetSummary(Document):
+    layout: str
+    columns: dict[str, str]
+    """Our column names, and the file's columns that were used for them."""
+    rows: int | None
+    """Rows read. Null where counts are suppressed."""
+    individuals: int
+    sites: int
+    coordinates: Literal["lon/lat", "x/y"]
+    period: Period
+    observed: tuple[float, float] | None
+    """From and to where in the period there are data. For readings: in three series out of four.
+
+    Null with suppress_below, unless it is the whole period.
+    """
+    variables: tuple[str, ...]
+    states: tuple[StateShare, ...]
+    bands: dict[str, str]
+    """For each variable made from numbers, the rule that was applied."""
+    distinct_trajectories: int | None
+    strata: tuple[str, ...]
+    """The columns that a scan can use as strata."""
+    numeric: tuple[str, ...]
+    adjustments: tuple[Adjustment, ...]
+    cautions: tuple[str, ...]
+    reading: ReadingOptions
+    """The reading options that were applied."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.cautions, *map(str, self.adjustments))

@@ -1,0 +1,1 @@
+"""A result as tables, GeoJSON, a saved file and a report."""

@@ -1,0 +1,47 @@
+"""Per-site membership as a DataFrame, as CSV and as GeoJSON."""
+
+import json
+import re
+from typing import Any
+
+import pandas as pd
+import shapely
+
+from cfss_engine.output.outlines import Outline, shown_clusters
+from cfss_engine.results.models import ScanResult
+
+# What a spreadsheet would run as a formula. A plain negative number is safe.
+_FORMULA = re.compile(r"(?!-\d+$)[=+\-@\t\r]")
+
+
+def sites_frame(result: ScanResult) -> pd.DataFrame:
+    first, second = result.data.coordinates.split("/")
+    rows = [{**site.model_dump(), first: site.position[0], second: site.position[1]} for site in result.sites]
+    frame = pd.DataFrame(rows, columns=["site", "individuals", "in_mlc", "cluster", "name", first, second])
+    return frame.astype({"individuals": "Int64", "cluster": "Int64"})
+
+
+def sites_csv(result: ScanResult) -> str:
+    frame = sites_frame(result)
+    for column in ("site", "name"):
+        frame[column] = [f"'{text}" if _FORMULA.match(text) else text for text in frame[column].fillna("")]
+    frame["in_mlc"] = frame["in_mlc"].map({True: "true", False: "false"})
+    return frame.to_csv(index=False, lineterminator="\r\n")
+
+
+def sites_geojson(result: ScanResult) -> str:
+    """Planar coordinates are written as they are, and marked, since GeoJSON itself knows only degrees."""
+    geographic = result.data.coordinates == "lon/lat"
+    features = [
+        _feature({"type": "Point", "coordinates": site.position}, kind="site", **site.model_dump(exclude={"position"}))
+        for site in result.sites
+    ]
+    for cluster in shown_clusters(result):
+        shape = Outline(result, cluster).for_geojson()
+        facts = cluster.model_dump(include={"rank", "individuals", "statistic", "p_value", "significant"})
+        features.append(_feature(shapely.geometry.mapping(shape), kind="cluster", **facts))
+    return json.dumps({"type": "FeatureCollection", **({} if geographic else {"planar": True}), "features": features})
+
+
+def _feature(geometry: Any, **properties: Any) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}

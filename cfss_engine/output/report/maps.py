@@ -1,0 +1,131 @@
+"""The map of the sites and the clusters."""
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import shapely
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+from scipy.spatial.distance import pdist
+
+from cfss_engine.base import geodesy
+from cfss_engine.base.arrays import Floats
+from cfss_engine.output.outlines import Outline, shown_clusters
+from cfss_engine.output.report.colours import cluster_colour
+from cfss_engine.output.report.svg import FAINT, INK, LONGEST_LABEL, inline, new_axes
+from cfss_engine.results.models import ScanResult
+
+# Beyond this many, sites are drawn as a picture and have no name on hover.
+MOST_NAMED_SITES = 5000
+# A cluster narrower than this share of the map gets a close-up.
+CLOSE_UP_BELOW = 0.14
+MOST_LABELS = 10
+ASPECT = 0.92
+
+
+@cache
+def _borders() -> Floats:
+    """Natural Earth's 1:50m country outlines, as longitudes and latitudes with NaN between lines."""
+    with (files("cfss_engine") / "data" / "borders.npz").open("rb") as file, np.load(file) as arrays:
+        points = np.cumsum(arrays["steps"], axis=0) * arrays["scale"] + arrays["origin"]
+        return np.asarray(np.insert(points, arrays["starts"], np.nan, axis=0))
+
+
+class Map:
+    def __init__(self, result: ScanResult) -> None:
+        self.result = result
+        self.geographic = result.data.coordinates == "lon/lat"
+        positions = np.array([site.position for site in result.sites])
+        self.origin = geodesy.geographic(geodesy.cartesian(positions).mean(axis=0))
+        self.points = self._flat(positions)
+        self.clusters = shown_clusters(result)
+        self.outlines = [shapely.transform(Outline(result, c).in_coordinates(), self._flat) for c in self.clusters]
+
+    def _flat(self, coordinates: Floats) -> Floats:
+        return geodesy.project(self.origin, geodesy.cartesian(coordinates)) if self.geographic else coordinates
+
+    def whole(self) -> Markup:
+        return self._draw(
+            *_frame(self.points, 1.16 if len(self.points) > MOST_LABELS else 1.7), "Map of the sites and the clusters"
+        )
+
+    def close_up(self) -> Markup | None:
+        middle, half = _frame(shapely.get_coordinates(self.outlines[0]), 1)
+        if half[0] >= CLOSE_UP_BELOW * _frame(self.points, 1)[1][0]:
+            return None
+        return self._draw(middle, 2.2 * half, "Close-up of the most likely cluster")
+
+    def _draw(self, middle: Floats, half: Floats, description: str) -> Markup:
+        axes = new_axes(4.25)
+        low, high = middle - half, middle + half
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        if self.geographic:
+            self._draw_ground(axes, half[0])
+        else:
+            axes.set(xlabel="x", ylabel="y")
+            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        for cluster, shape in zip(self.clusters, self.outlines, strict=True):
+            colour = cluster_colour(cluster.rank, cluster.significant)
+            for ring in shapely.get_rings(shapely.get_parts(shape)):
+                axes.plot(
+                    *np.array(ring.coords).T,
+                    color=colour,
+                    linewidth=1.3,
+                    linestyle="-" if cluster.significant else "--",
+                )
+        return inline(axes, description, self._draw_sites(axes, low, high))
+
+    def _draw_ground(self, axes: Axes, half_width: float) -> None:
+        borders = self._flat(_borders())
+        # The far side of the globe is stretched round the rim, where lines would cut across the map.
+        borders[np.hypot(*borders.T) > 19_000] = np.nan
+        axes.plot(*borders.T, color="#b3bac2", linewidth=0.6, zorder=0)
+        axes.set(xticks=[], yticks=[])
+        for spine in axes.spines.values():
+            spine.set(visible=True, color="#d5dae0")
+        power = 10 ** np.floor(np.log10(half_width / 2))
+        length = max(step * power for step in (1, 2, 5) if step * power <= half_width / 2)
+        bar = AnchoredSizeBar(axes.transData, length, f"{length:,g} km", "lower left", pad=0.4, sep=4, color=INK)
+        bar.patch.set(linewidth=0, alpha=0.8)
+        axes.add_artist(bar)
+
+    def _draw_sites(self, axes: Axes, low: Floats, high: Floats) -> list[str]:
+        """Returns each site's tooltip."""
+        sites = self.result.sites
+        rank_of = {site: cluster.rank for cluster in self.clusters for site in cluster.sites}
+        ranks = np.array([rank_of.get(site.site, 0) for site in sites])
+        visible = ((self.points >= low) & (self.points <= high)).all(axis=1)
+        size, room = float(np.clip(3500 / max(int(visible.sum()), 1), 1.5, 30)), MOST_NAMED_SITES
+        groups = [(c.rank, cluster_colour(c.rank, c.significant)) for c in self.clusters]
+        for rank, colour in [*groups, (0, FAINT)]:
+            chosen = np.flatnonzero(visible & (ranks == rank))
+            markers = axes.scatter(
+                self.points[chosen, 0],
+                self.points[chosen, 1],
+                s=size,
+                color=colour,
+                linewidths=0,
+                zorder=4 if rank else 1,
+            )
+            if len(chosen) <= room:
+                room -= len(chosen)
+                markers.set_urls([f"#{site}" for site in chosen])
+            else:
+                markers.set_rasterized(True)
+        tooltips = [f"{site.name} ({site.site})" if site.name else site.site for site in sites]
+        # A label's size, as a share of the map's width. Labels are drawn only if none would touch another.
+        label = 0.018 * min(max(map(len, tooltips)), LONGEST_LABEL), 0.05
+        if len(sites) <= MOST_LABELS and pdist(self.points / label, "chebyshev").min() > (high - low)[0]:
+            for site in np.flatnonzero(visible):
+                axes.annotate(f"#{site}", tuple(self.points[site]), (0, 5), textcoords="offset points", ha="center")
+        return tooltips
+
+
+def _frame(points: Floats, margin: float) -> tuple[Floats, Floats]:
+    """The middle and the half-sizes of a view of the map's shape that holds the points."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    half_width = margin * max((high - low) / (1, ASPECT)) / 2 or 1.0
+    return (low + high) / 2, half_width * np.array([1, ASPECT])

@@ -1,0 +1,1 @@
+"""A scan from start to finish: check, prepare, permute, conclude."""

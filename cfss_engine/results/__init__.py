@@ -1,0 +1,1 @@
+"""What a scan returns, and the descriptions of its clusters."""

@@ -1,0 +1,217 @@
+"""What a scan returns."""
+
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field
+
+from cfss_engine.base.documents import Document
+from cfss_engine.dataset.summary import DatasetSummary, Period
+from cfss_engine.options import ScanOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+View = Literal["occupancy", "transitions"]
+
+
+class Window(Document):
+    shape: Literal["circular", "elliptic", "flexible"]
+    centre: str
+    """The site that the window is drawn around."""
+    radius: float
+    """km for lon/lat, else the coordinates' unit. An ellipse's longer half-axis; a flexible window's reach."""
+    axis_ratio: float | None = None
+    angle: float | None = None
+    """An ellipse's long axis, in degrees anticlockwise from east."""
+
+
+class Contrast(Document):
+    """A value inside the cluster and outside it. Null where it is undefined or suppressed."""
+
+    inside: float | None
+    outside: float | None
+
+
+class StateContrast(Contrast):
+    state: str
+
+
+class TransitionContrast(Contrast):
+    from_state: str
+    to_state: str
+
+
+class StateCurve(Document):
+    state: str
+    inside: tuple[float, ...]
+    outside: tuple[float, ...]
+
+
+class SharesOverTime(Document):
+    edges: tuple[float, ...]
+    """Times since the start of the period. Each share is the mean between two edges."""
+    states: tuple[StateCurve, ...]
+
+
+class NumericContrast(Contrast):
+    name: str
+
+
+class Profile(Document):
+    """How the cluster differs from everywhere else. It describes; it tests nothing."""
+
+    sentence: str
+    descriptive: Literal[True] = True
+    time_shares: tuple[StateContrast, ...]
+    shares_over_time: SharesOverTime
+    jumps_per_individual: Contrast
+    transition_rates: tuple[TransitionContrast, ...]
+    """Jumps for each unit of time spent in the state that is left."""
+    mean_spell_lengths: tuple[StateContrast, ...]
+    """Spells cut by the ends of the period count as they are seen."""
+    numeric_means: tuple[NumericContrast, ...]
+
+
+class Cluster(Document):
+    rank: int
+    sites: tuple[str, ...]
+    individuals: int | None
+    """Null only where suppress_below has to hide it."""
+    statistic: float | None
+    """Null with suppress_below, as a count can be worked out from it."""
+    p_value: float
+    significant: bool
+    window: Window
+    view: View
+    """What set the cluster apart: which state is held when, or how often states change."""
+    profile: Profile | None = None
+    """With suppress_below, only the first cluster has one."""
+
+
+class EncodingSummary(Document):
+    """All null with suppress_below: a rare state's eigenvalue gives away the date of whoever enters it."""
+
+    components: int | None
+    eigenvalues: tuple[float, ...] | None
+    """Every positive eigenvalue, largest first. The first `components` are used."""
+    explained_variance: float | None
+
+
+class RankSummary(Document):
+    exact: bool
+    """False where the ranks were taken against a sample."""
+    converged: bool | None
+    """Null with suppress_below, as one rare trajectory can decide it."""
+
+
+class DataSummary(Document):
+    individuals: int
+    sites: int
+    states: tuple[str, ...]
+    period: Period
+    coordinates: Literal["lon/lat", "x/y"]
+
+
+class ResultDocument(Document):
+    clusters: tuple[Cluster, ...]
+    """The first is the most likely cluster, significant or not."""
+    encoding: EncodingSummary
+    ranks: RankSummary
+    data: DataSummary
+    options: ScanOptions
+    """Every option as it was resolved, the seed included."""
+    warnings: tuple[str, ...]
+    engine_version: str
+
+
+class SiteMembership(Document):
+    site: str
+    name: str | None
+    individuals: int | None
+    """Null where suppressed."""
+    in_mlc: bool
+    """Whether the site is in the most likely cluster, significant or not."""
+    cluster: int | None
+    """The rank of the significant cluster that holds the site."""
+    position: tuple[float, float]
+    """Longitude and latitude, or x and y."""
+
+
+class NullDistribution(Document):
+    """The figures are null with suppress_below, as each is a statistic."""
+
+    view: View
+    observed: float | None
+    maxima: tuple[float, ...] | None
+    """The largest statistic of each permutation, in order."""
+
+
+class EncodingFunction(Document):
+    component: int
+    state: str
+    coefficients: tuple[float, ...]
+    """One for each B-spline."""
+
+
+class EncodingFunctions(Document):
+    """Each is `scipy.interpolate.BSpline(knots, coefficients, degree)` of the time since the start."""
+
+    degree: Literal[3] = 3
+    knots: tuple[float, ...]
+    functions: tuple[EncodingFunction, ...]
+    """Empty with suppress_below, as they trace rare states."""
+
+
+class SampleTrajectory(Document):
+    inside: bool
+    times: tuple[float, ...]
+    states: tuple[str, ...]
+
+
+class VariableStates(Document):
+    name: str
+    states: tuple[str, ...]
+    ordered: int
+    """How many of the states, from the first, are ordered bands."""
+
+
+class ScanDetails(Document):
+    """What lies behind a result."""
+
+    permutation_maxima: tuple[NullDistribution, ...]
+    encoding_functions: EncodingFunctions
+    sample_trajectories: tuple[SampleTrajectory, ...]
+    """A few from inside and outside the most likely cluster. Empty with suppress_below."""
+    variables: tuple[VariableStates, ...]
+    dataset: DatasetSummary
+
+
+class ScanResult(ResultDocument):
+    """A finished scan. It serialises to the same document as the service's result route."""
+
+    sites: tuple[SiteMembership, ...] = Field(exclude=True, repr=False)
+    details: ScanDetails = Field(exclude=True, repr=False)
+
+    def sites_frame(self) -> "pd.DataFrame":
+        """Per-site membership, one row a site."""
+        from cfss_engine.output.exports import sites_frame
+
+        return sites_frame(self)
+
+    def to_csv(self) -> str:
+        """Per-site membership, safe to open in a spreadsheet."""
+        from cfss_engine.output.exports import sites_csv
+
+        return sites_csv(self)
+
+    def to_geojson(self) -> str:
+        """The sites, and the outlines of the most likely and the significant clusters."""
+        from cfss_engine.output.exports import sites_geojson
+
+        return sites_geojson(self)
+
+    def to_html(self) -> str:
+        """The report: one self-contained page."""
+        from cfss_engine.output.report.page import render
+
+        return render(self)

@@ -1,0 +1,94 @@
+"""A cluster's largest differences, put into one sentence."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from cfss_engine.base.arrays import Floats
+from cfss_engine.dataset.summary import Period
+from cfss_engine.errors import counted
+from cfss_engine.results.models import Contrast, NumericContrast, ResultDocument, StateContrast, StateCurve
+
+# The difference in jumps, as a share of the smaller figure, that is worth a mention.
+NOTABLE_JUMPS = 0.2
+# Timing is mentioned where one part of the period differs this many times more than the whole.
+NOTABLE_TIMING = 3
+PARTS_OF_PERIOD = 6
+
+
+def describe(
+    shares: Sequence[StateContrast],
+    jumps: Contrast,
+    curves: Sequence[StateCurve],
+    edges: Floats,
+    means: Sequence[NumericContrast],
+    period: Period,
+) -> str:
+    clauses = []
+    largest = 0.0
+    if shares:
+        # The state gained, rather than the one lost, says what is happening there.
+        gained = max(shares, key=_gap)
+        largest = max(abs(_gap(share)) for share in shares)
+        inside, outside = percentages(gained.inside or 0, gained.outside or 0)
+        if inside != outside:
+            clauses.append(f"spends {inside} of the time in {gained.state}, against {outside} elsewhere")
+    if (timing := _timing(curves, edges, period, NOTABLE_TIMING * largest)) is not None:
+        clauses.append(timing)
+    if abs(_gap(jumps)) > NOTABLE_JUMPS * min(jumps.inside or 0, jumps.outside or 0):
+        clause = f"changes state {jumps.inside:,.1f} times for each individual, against {jumps.outside:,.1f} elsewhere"
+        ratio = abs(_gap(jumps)) / max(jumps.inside or 0, jumps.outside or 0)
+        clauses.insert(0 if ratio > 5 * largest else len(clauses), clause)
+    clauses += [f"has a mean {m.name} of {m.inside:,.4g}, against {m.outside:,.4g} elsewhere" for m in means]
+    if not clauses:
+        return "No difference that can be shown stands out. This is descriptive, not a test."
+    return f"The cluster {'; it '.join(clauses)}. This is descriptive, not a test."
+
+
+def percentages(first: float, second: float) -> tuple[str, str]:
+    """Whole percentages, unless the two shares are small or close."""
+    digits = 0 if abs(first - second) >= 0.02 else 1 if abs(first - second) >= 0.002 else 2
+    return f"{first:.{digits}%}", f"{second:.{digits}%}"
+
+
+def _gap(contrast: Contrast) -> float:
+    return (contrast.inside or 0) - (contrast.outside or 0)
+
+
+def _timing(curves: Sequence[StateCurve], edges: Floats, period: Period, at_least: float) -> str | None:
+    parts = np.array_split(np.arange(len(edges) - 1), min(PARTS_OF_PERIOD, len(edges) - 1))
+    options = [
+        (float(np.mean(np.take(curve.inside, part))), float(np.mean(np.take(curve.outside, part))), curve.state, part)
+        for curve in curves
+        for part in parts
+    ]
+    if not options:
+        return None
+    inside, outside, state, part = max(options, key=lambda option: option[0] - option[1])
+    if inside - outside <= max(at_least, 0.01):
+        return None
+    start, end = _moment(period, edges[part[0]]), _moment(period, edges[part[-1] + 1])
+    here, elsewhere = percentages(inside, outside)
+    return f"is in {state} {here} of the time between {start} and {end}, against {elsewhere} elsewhere"
+
+
+def _moment(period: Period, elapsed: float) -> str:
+    if not isinstance(period.start, str):
+        return f"{'day' if period.unit else 'time'} {period.start + elapsed:,.4g}"
+    moment = datetime.fromisoformat(period.start) + timedelta(days=elapsed)
+    return f"{moment:%Y-%m-%d}" if period.duration > 7 else f"{moment:%Y-%m-%d %H:%M}"
+
+
+def headline(result: ResultDocument) -> str:
+    first = result.clusters[0]
+    significant = sum(cluster.significant for cluster in result.clusters)
+    if not significant:
+        return f"No significant cluster was found (smallest p = {first.p_value:.3g})."
+    size = counted(len(first.sites), "site")
+    finding = f"A significant cluster of {size} was found (p = {first.p_value:.3g})"
+    return finding + (f", and {counted(significant - 1, 'secondary cluster')}." if significant > 1 else ".")
+
+
+def site_list(sites: Sequence[str], most: int) -> str:
+    return ", ".join(sites[:most]) + (f" and {len(sites) - most:,} more" if len(sites) > most else "")

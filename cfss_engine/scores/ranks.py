@@ -1,0 +1,170 @@
+"""Affine-invariant spatial ranks of weighted points."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cfss_engine.base.arrays import Floats, Ints
+from cfss_engine.base.execution import Execution, slices
+from cfss_engine.kernels.signs import UNROLLED, sum_signs
+from cfss_engine.pipeline.cost import FIT_SAMPLE, REFERENCE_SAMPLE
+
+TOLERANCE = 1e-6
+MAX_PASSES = 100
+# Beyond this, A would lift the scores' rounding noise above the distance at which points tie.
+MAX_CONDITION = 1e5
+HISTORY = 5
+TILE_BYTES = 24_000
+PAIRS_PER_CHUNK = 8_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Ranks:
+    """`values` (u, M) is R, with a weighted sum of zero. `converged` says whether A was found."""
+
+    values: Floats
+    converged: bool
+
+
+def spatial_ranks(scores: Floats, counts: Ints, *, exact: bool, execution: Execution) -> Ranks:
+    """Rank the distinct `scores` (u, M), each held by `counts` individuals.
+
+    Unless `exact`, A is fitted on one sample and everyone is ranked against another.
+    """
+    execution.checkpoint()
+    weights = counts / counts.sum()
+    points = standardise(scores, weights)
+    if exact:
+        fit = _fit(points, weights, execution)
+        ranks = fit.ranks
+    else:
+        sample, sample_weights = _sample(counts, FIT_SAMPLE)
+        fit = _fit(points[sample], sample_weights, execution)
+        sample, sample_weights = _sample(counts, REFERENCE_SAMPLE)
+        points = points @ fit.transform
+        # float32 is far finer than the sampling error, provided the bulk lies near the origin.
+        points = (points - np.median(points[sample], axis=0)).astype(np.float32)
+        ranks = _ranks_against(points, points[sample], sample_weights, execution)
+    return Ranks(ranks - weights @ ranks, fit.converged)
+
+
+def standardise(scores: Floats, weights: Floats) -> Floats:
+    """Centre and whiten, dropping constant columns and null directions."""
+    centred = scores - weights @ scores
+    spread = np.sqrt(weights @ centred**2)
+    varying = spread > 1e-12 * np.abs(scores).max(axis=0)
+    centred = centred[:, varying] / spread[varying]
+    values, vectors = np.linalg.eigh((centred.T * weights) @ centred)
+    kept = values > 1e-10
+    if kept.all():  # the symmetric root leaves uncorrelated scores as they are
+        return np.asarray(centred @ ((vectors / np.sqrt(values)) @ vectors.T))
+    return np.asarray(centred @ (vectors[:, kept] / np.sqrt(values[kept])))
+
+
+def _sample(counts: Ints, size: int) -> tuple[Ints, Floats]:
+    """A random sample of individuals, as distinct points with weights.
+
+    Its stream is fixed, so that the statistic does not depend on the scan's seed.
+    """
+    totals = np.cumsum(counts)
+    # One draw from each of `size` equal parts of the sorted population.
+    positions = (np.arange(size) + np.random.default_rng(size).random(size)) / size * totals[-1]
+    chosen, repeats = np.unique(np.searchsorted(totals, positions, side="right"), return_counts=True)
+    return chosen, repeats / size
+
+
+def _ranks_against(points: Floats, reference: Floats, weights: Floats, execution: Execution) -> Floats:
+    count, components = reference.shape
+    padded = -(-components // UNROLLED) * UNROLLED
+    widest = max(TILE_BYTES // (padded * points.itemsize) // 32, 2) * 32
+    tiles = -(-count // widest)
+    width = -(-count // (32 * tiles)) * 32
+
+    def filled(values: Floats, *shape: int) -> Floats:
+        """Zero weights and zero components change no sum."""
+        room = np.zeros(shape, points.dtype)
+        room[tuple(map(slice, values.shape))] = values
+        return room
+
+    tiled = filled(reference, tiles * width, padded).reshape(tiles, width, padded).transpose(0, 2, 1).copy()
+    tiled_weights = filled(weights, tiles * width).reshape(tiles, width)
+
+    def rank(rows: slice) -> Floats:
+        return sum_signs(filled(points[rows], rows.stop - rows.start, padded), tiled, tiled_weights)[:, :components]
+
+    return np.concatenate(list(execution.map(rank, slices(len(points), PAIRS_PER_CHUNK // count))))
+
+
+@dataclass(frozen=True, eq=False)
+class _Pass:
+    """The ranks under A = exp(`logarithm`). `step` is the plain update, if their covariance has one."""
+
+    logarithm: Floats
+    transform: Floats
+    ranks: Floats
+    error: float
+    step: Floats | None
+
+    @property
+    def converged(self) -> bool:
+        return self.error < TOLERANCE
+
+
+def _fit(points: Floats, weights: Floats, execution: Execution) -> _Pass:
+    """Iterate towards the A that makes the ranks' covariance spherical; return the last sound pass."""
+
+    def attempt(logarithm: Floats) -> _Pass | None:
+        if np.ptp(np.linalg.eigvalsh(logarithm)) > np.log(MAX_CONDITION):
+            return None
+        return _run_pass(points, weights, logarithm, execution)
+
+    components = points.shape[1]
+    history = [_run_pass(points, weights, np.zeros((components, components)), execution)]
+    for _ in range(MAX_PASSES):
+        current = history[-1]
+        if current.converged or current.step is None:
+            break
+        following = attempt(_extrapolate(history)) if len(history) > 1 else None
+        if following is None or following.step is None or _norm(following.step) > _norm(current.step):
+            following = attempt(current.logarithm + current.step)
+            history = [current]
+        if following is None:
+            break
+        history = [*history[-HISTORY:], following]
+    return history[-1]
+
+
+def _run_pass(points: Floats, weights: Floats, logarithm: Floats, execution: Execution) -> _Pass:
+    transform = _of_symmetric(np.exp, logarithm)
+    moved = points @ transform
+    ranks = _ranks_against(moved, moved, weights, execution)
+    identity = np.eye(len(logarithm))
+    shape = (ranks.T * weights) @ ranks
+    step = None
+    if np.trace(shape) > 0:
+        shape *= len(shape) / np.trace(shape)
+    if np.linalg.eigvalsh(shape)[0] > MAX_CONDITION**-2:
+        # C^(-1/2) A, less a rotation that changes no statistic, is again symmetric.
+        _, values, vectors = np.linalg.svd(_of_symmetric(lambda value: value**-0.5, shape) @ transform)
+        logarithms = np.log(values)
+        step = (vectors.T * (logarithms - logarithms.mean())) @ vectors - logarithm
+    return _Pass(logarithm, transform, ranks, float(np.abs(shape - identity).max()), step)
+
+
+def _extrapolate(history: list[_Pass]) -> Floats:
+    """Anderson acceleration: the mix of recent updates whose steps come closest to cancelling."""
+    steps = np.array([past.step for past in history]).reshape(len(history), -1)
+    updates = steps + np.array([past.logarithm.ravel() for past in history])
+    mix = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-8)[0]
+    logarithm: Floats = (updates[-1] - mix @ np.diff(updates, axis=0)).reshape(history[-1].logarithm.shape)
+    return logarithm
+
+
+def _norm(matrix: Floats) -> float:
+    return float(np.linalg.norm(matrix))
+
+
+def _of_symmetric(function: Callable[[Floats], Floats], matrix: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(matrix)
+    return np.asarray((vectors * function(values)) @ vectors.T)

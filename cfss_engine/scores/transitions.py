@@ -1,0 +1,47 @@
+"""The second view of `method=combined`: each individual's jumps, less those expected of it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cfss_engine.base.arrays import Floats, Ints, run_starts
+from cfss_engine.base.execution import Execution
+from cfss_engine.dataset.model import Variable
+from cfss_engine.pipeline.cost import MAX_TRANSITION_COLUMNS
+
+
+def excess_jumps(
+    variables: Sequence[Variable], members: Ints, counts: Ints, duration: float, execution: Execution
+) -> Floats:
+    """D (members, pairs of states), for the commonest pairs. Each member stands for `counts` individuals."""
+    parts = [_excess_jumps(variable, members, counts, duration, execution) for variable in variables]
+    totals = np.concatenate([part[1] for part in parts])
+    return np.hstack([part[0] for part in parts])[:, _commonest(totals)]
+
+
+def _commonest(totals: Floats) -> Ints:
+    return np.argsort(-totals, kind="stable")[: min(MAX_TRANSITION_COLUMNS, np.count_nonzero(totals))]
+
+
+def _excess_jumps(
+    variable: Variable, members: Ints, counts: Ints, duration: float, execution: Execution
+) -> tuple[Floats, Floats]:
+    execution.checkpoint()
+    trajectories = variable.trajectories.take(variable.trajectory_of[members])
+    owner = np.repeat(np.arange(len(members)), trajectories.lengths)
+    states, size = trajectories.states.astype(np.int64), len(variable.states)
+    stays = trajectories.ends(duration) - trajectories.times
+    execution.checkpoint()
+    arrivals = np.flatnonzero(~run_starts(owner))
+    pair, jumper = states[arrivals - 1] * size + states[arrivals], owner[arrivals]
+    totals = np.bincount(pair, counts[jumper], size * size).astype(float)
+    kept = _commonest(totals)
+    excess = np.empty((len(members), len(kept)))
+    for column, code in enumerate(kept):
+        execution.checkpoint()
+        exposure = np.bincount(owner, stays * (states == code // size))
+        jumps = np.bincount(jumper[pair == code], minlength=len(members))
+        column_excess = jumps - totals[code] / (counts @ exposure) * exposure
+        # Where everyone jumps exactly as expected, what is left is rounding noise.
+        excess[:, column] = np.where(np.abs(column_excess) < 1e-12, 0, column_excess)
+    return excess, totals[kept]

@@ -1,0 +1,98 @@
+"""Each kernel against plain NumPy."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.interpolate import BSpline
+from scipy.stats import chisquare
+
+from cfss_engine import ScanOptions, read, scan, simulate
+from cfss_engine.base.execution import SERIAL, Execution
+from cfss_engine.kernels.shuffle import sum_permuted
+from cfss_engine.pipeline.checks import resolve
+from cfss_engine.pipeline.permutations import permute
+from cfss_engine.pipeline.preparation import prepare
+from cfss_engine.pipeline.ties import SINGLE_PRECISION_DOUBT, exact_maxima
+from cfss_engine.scores.ranks import spatial_ranks
+from tests.support import brute
+from tests.support.data import events_of, small_world
+
+
+@given(st.integers(0, 10**6), st.integers(1, 6))
+def test_weighted_ranks_are_those_of_the_repeated_points_after_any_affine_map(seed, components):
+    generator = np.random.default_rng(seed)
+    points, counts = generator.standard_t(3, (40, components)), generator.integers(1, 4, 40)
+    moved = points @ (generator.normal(size=(components,) * 2) + 4 * np.eye(components)) + 100
+    ours = np.repeat(spatial_ranks(moved, counts, exact=True, execution=SERIAL).values, counts, axis=0)
+    plain = brute.ranks(np.repeat(points, counts, axis=0))
+    assert ours.sum(axis=0) == pytest.approx(0, abs=1e-12)
+    assert ours @ ours.T == pytest.approx(plain @ plain.T, abs=2e-5)  # the same up to a rotation
+
+
+def test_scores_that_differ_by_rounding_tie():
+    values = spatial_ranks(np.array([[0.3], [0.1 + 0.2], [1.0]]), np.ones(3, int), exact=True, execution=SERIAL).values
+    assert np.abs(values.ravel()) == pytest.approx([1 / 3, 1 / 3, 2 / 3])
+
+
+def test_every_permutation_is_equally_likely():
+    sums = np.zeros((4, 1, 24_000))
+    ranks, site_of = np.arange(4.0)[:, None], np.arange(4, dtype=np.int32)
+    sum_permuted(np.random.default_rng(0), ranks, site_of, np.array([0, 4]), sums, 0, 24_000)
+    orders, counts = np.unique(sums[:, 0].T, axis=0, return_counts=True)
+    assert len(orders) == 24
+    assert chisquare(counts).pvalue > 0.001
+
+
+def test_pausing_inside_a_block_changes_no_permutation(monkeypatch):
+    dataset = read(*small_world(0))
+    prepared, pauses = prepare(dataset, resolve(dataset, ScanOptions(seed=0))), []
+    (whole,) = permute(prepared, range(1))
+    monkeypatch.setattr("cfss_engine.pipeline.permutations.DRAWS_BETWEEN_CHECKPOINTS", 5 * len(prepared.ranks))
+    (paused,) = permute(prepared, range(1), Execution(checkpoint=lambda: pauses.append(True)))
+    assert len(pauses) > 32 / 5
+    assert (paused == whole).all()
+
+
+def test_float32_errs_by_far_less_than_the_band_that_is_checked_again():
+    _, sites = small_world(0, sites=1500, individuals=1500)
+    data = simulate("i", effect=0, individuals_per_site=2, sites=sites, cluster=[], seed=0)
+    dataset = read(data.events, data.sites)
+    prepared = prepare(dataset, resolve(dataset, ScanOptions(seed=0, max_share=0.9)))
+    (fast,) = permute(prepared, range(1, 2))
+    exact = exact_maxima(prepared, 0, np.arange(32, 64), [len(prepared.ranks)], np.inf, SERIAL)[:, None]
+    assert fast == pytest.approx(exact, rel=SINGLE_PRECISION_DOUBT / 10)
+
+
+def test_equal_eigenvalues_are_kept_together():
+    _, sites = small_world(0, sites=4, individuals=4)
+    events = events_of([(f"s0{number}", [(0, state)]) for number, state in enumerate("abcd")])
+    result = scan(events, sites, variance=0.1, permutations=9)
+    assert result.encoding.eigenvalues == pytest.approx([10, 10, 10])
+    assert result.encoding.components == 3
+    assert ["basis_functions or variance" in warning for warning in result.warnings] == [False, True, False]
+    assert "no p-value can be below" in result.warnings[2]
+
+
+def test_the_encoding_functions_give_the_scores():
+    events, sites = small_world(1)
+    encoding = scan(events, sites, permutations=1).details.encoding_functions
+    splines = {f.state: BSpline(encoding.knots, f.coefficients, 3) for f in encoding.functions if f.component == 1}
+    spells = events.assign(end=events.groupby("id")["time"].shift(-1)).dropna()
+    spells["score"] = [splines[s.state].integrate(s.time, s.end) for s in spells.itertuples()]
+    scores = spells.groupby("id")["score"].sum().astype(float)
+    assert np.abs(scores - scores.mean()).tolist() == pytest.approx(np.abs(brute.scores(events)[0][:, 0]))
+
+
+@pytest.mark.parametrize("windows", ["circular", "flexible"])
+@pytest.mark.parametrize("largest", [0, 5, 17, 1000])
+def test_pruning_keeps_exactly_the_small_windows(windows, largest):
+    dataset = read(*small_world(0, sites=12))
+    counts = dataset.sites.counts
+    walks = prepare(dataset, resolve(dataset, ScanOptions(windows=windows))).windows.walks(0)
+
+    def listed(walks):
+        steps = [(walk, step) for walk in range(len(walks.centres)) for step in range(*walks.offsets[walk : walk + 2])]
+        return [walks.members(walk, step).tolist() for walk, step in steps if walks.closes[step]]
+
+    assert listed(walks.up_to(largest, counts)) == [sites for sites in listed(walks) if counts[sites].sum() <= largest]

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cfss_engine import ScanOptions, read, scan
+from cfss_engine.base.execution import SERIAL, Execution
+from cfss_engine.kernels import sweep
+from cfss_engine.pipeline.checks import resolve
+from cfss_engine.pipeline.clusters import find_clusters
+from cfss_engine.pipeline.permutations import permute
+from cfss_engine.pipeline.preparation import prepare
+from cfss_engine.pipeline.ties import exact_maxima
+from tests.stored.seeded import rare_events
+
+
+def prepared_for(events, sites, **options):
+    dataset = read(events, sites)
+    return prepare(dataset, resolve(dataset, ScanOptions(**options)))
+
+
+@given(
+    st.integers(1, 12),
+    st.sampled_from([0, 0.5]),
+    st.sampled_from(["circular", "flexible"]),
+    st.sampled_from([1, 25]),
+    st.integers(0, 1000),
+)
+def test_the_shortcuts_give_the_p_values_of_a_full_float64_sweep(count, step, windows, smallest, seed):
+    data = rare_events(count, step)
+    options = {"windows": windows, "min_individuals": smallest, "seed": seed, "permutations": 64}
+    prepared = prepared_for(*data, **options)
+    full = exact_maxima(prepared, 0, np.arange(64), [len(prepared.ranks)], np.inf, SERIAL)
+    for cluster in scan(*data, **options).clusters:
+        assert cluster.p_value == (1 + np.sum(full >= cluster.statistic - 1e-9 * max(cluster.statistic, 1))) / 65
+
+
+def test_ties_are_settled_among_a_small_part_of_the_windows(monkeypatch):
+    prepared = prepared_for(*rare_events(3, 1), seed=0, permutations=320, max_clusters=1)
+    maxima = np.concatenate(list(permute(prepared, range(10))))
+    swept = []
+
+    def counting(offsets, *others):
+        swept.append(offsets[-1])
+        return sweep.best_windows(offsets, *others)
+
+    monkeypatch.setattr("cfss_engine.pipeline.ties.best_windows", counting)
+    find_clusters(prepared, maxima, 1, SERIAL)
+    assert len(swept) > 20
+    assert np.mean(swept) < prepared.windows.estimated_steps() / 5
+
+
+def test_the_recheck_of_a_tie_can_be_stopped_at_every_part_of_the_windows():
+    prepared = prepared_for(*rare_events(3, 1), seed=0, windows="elliptic")
+    pauses = []
+
+    def stop_at_the_tenth():
+        pauses.append(True)
+        if len(pauses) == 10:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        exact_maxima(prepared, 0, np.array([5]), [len(prepared.ranks)], np.inf, Execution(checkpoint=stop_at_the_tenth))
