@@ -1,8 +1,6 @@
-"""The errors a caller can put right, and the helpers that keep users' text inert in them."""
+"""The errors a caller can put right."""
 
-from collections.abc import Sequence
-
-LONGEST_QUOTE = 60
+from cfss_engine.base.text import printable, quote
 
 
 class InputError(ValueError):
@@ -44,24 +42,3 @@ class InputError(ValueError):
 
 class TooLargeError(InputError):
     """The input is larger than a stated limit."""
-
-
-def printable(text: str) -> str:
-    """Escape line breaks and control characters, which would act on a terminal or a log."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
-
-
-def quote(value: object) -> str:
-    text = str(value)
-    if len(text) > LONGEST_QUOTE:
-        text = text[:LONGEST_QUOTE] + "…"
-    return f"'{printable(text)}'"
-
-
-def quote_some(values: Sequence[object], most: int = 5) -> str:
-    shown = ", ".join(quote(value) for value in values[:most])
-    return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")

@@ -5,7 +5,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from cfss_engine.errors import InputError, quote
+from cfss_engine.base.text import quote
+from cfss_engine.errors import InputError
 from cfss_engine.options import ReadingOptions, ScanOptions
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
-from cfss_engine.errors import quote
+from cfss_engine.base.text import quote
 
 
 def _loosely_typed(value: Any) -> Any:

@@ -7,7 +7,8 @@ from typing import Any
 from pydantic import ConfigDict
 
 from cfss_engine.base.documents import Document
-from cfss_engine.errors import InputError, TooLargeError, printable
+from cfss_engine.base.text import printable
+from cfss_engine.errors import InputError, TooLargeError
 
 MOST_FAULTS = 10
 _EXAMPLE: dict[str, Any] = {

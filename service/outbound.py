@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import httpx
 
-from cfss_engine.errors import quote
+from cfss_engine.base.text import quote
 from service.errors import ServiceError
 
 

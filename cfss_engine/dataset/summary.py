@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Literal
 
 from cfss_engine.base.documents import Document
-from cfss_engine.errors import counted, quote_some
+from cfss_engine.base.text import counted, quote_some
 from cfss_engine.options import ReadingOptions
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

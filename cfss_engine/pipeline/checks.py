@@ -7,8 +7,9 @@ import numpy as np
 from cfss_engine.base.arrays import Ints
 from cfss_engine.base.execution import SERIAL, Execution
 from cfss_engine.base.names import normalise
+from cfss_engine.base.text import counted, quote, quote_some
 from cfss_engine.dataset.model import Dataset, joint_codes
-from cfss_engine.errors import InputError, counted, quote, quote_some
+from cfss_engine.errors import InputError
 from cfss_engine.options import ScanOptions
 from cfss_engine.windows.family import Windows
 

@@ -8,10 +8,11 @@ import numpy as np
 from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.base.names import normalise
+from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.model import Dataset, Variable, joint_codes
 from cfss_engine.dataset.sites import Sites
 from cfss_engine.dataset.summary import DatasetSummary, StateShare
-from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.errors import InputError
 from cfss_engine.privacy.summaries import suppress_summary
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.distinct import distinct_trajectories

@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 
 from cfss_engine.base.arrays import Floats
-from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.base.text import quote, quote_some
+from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.table import Labels
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from cfss_engine.base.names import squeeze
-from cfss_engine.errors import InputError, quote_some
+from cfss_engine.base.text import quote_some
+from cfss_engine.errors import InputError
 
 # Each name lists its spellings as patterns over squeezed headers, the surest first.
 SITE = "site siteid codesite sitecode station stationid stationcode codestation postcode postalcode zip zipcode"

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Floats, Ints, run_starts
 from cfss_engine.base.names import squeeze
-from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.base.text import quote, quote_some
+from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.histories import People
 from cfss_engine.readers.numbers import numbers

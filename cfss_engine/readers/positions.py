@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cfss_engine.base.arrays import Floats, Ints
-from cfss_engine.errors import quote
+from cfss_engine.base.text import quote
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import POSITION, SITE, Form
 from cfss_engine.readers.numbers import numbers

@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 
 from cfss_engine.base.names import squeeze
+from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.model import Dataset
-from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.errors import InputError
 from cfss_engine.keywords import validated
 from cfss_engine.options import ReadingOptions
 from cfss_engine.readers.assembly import assemble

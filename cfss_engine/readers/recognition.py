@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 
 from cfss_engine.base.arrays import Flags, Ints
 from cfss_engine.base.names import squeeze
-from cfss_engine.errors import InputError, TooLargeError, quote, quote_some
+from cfss_engine.base.text import quote, quote_some
+from cfss_engine.errors import InputError, TooLargeError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import Form
 from cfss_engine.readers.table import OTHER, Table, as_flags, tidy

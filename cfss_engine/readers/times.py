@@ -13,8 +13,9 @@ import pyarrow.compute as pc
 from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Floats
 from cfss_engine.base.names import squeeze
+from cfss_engine.base.text import quote
 from cfss_engine.dataset.summary import Period
-from cfss_engine.errors import InputError, quote
+from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY, parse_dates
 from cfss_engine.readers.numbers import numbers

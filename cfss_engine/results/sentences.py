@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from cfss_engine.base.arrays import Floats
+from cfss_engine.base.text import counted
 from cfss_engine.dataset.summary import Period
-from cfss_engine.errors import counted
 from cfss_engine.results.models import Contrast, NumericContrast, ResultDocument, StateContrast, StateCurve
 
 # The difference in jumps, as a share of the smaller figure, that is worth a mention.

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cfss_engine.base.arrays import Flags, Floats, Ints
-from cfss_engine.errors import InputError, quote
+from cfss_engine.base.text import quote
+from cfss_engine.errors import InputError
 
 DURATION = 18.0
 BASE_RATE = 0.2

@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from cfss_engine.base.text import counted, printable
 from cfss_engine.dataset.summary import DatasetSummary
-from cfss_engine.errors import counted, printable
 from cfss_engine.results.models import ScanResult
 from cfss_engine.results.sentences import headline, site_list
 

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 
-from cfss_engine.errors import printable, quote
+from cfss_engine.base.text import printable, quote
 from cfss_engine.options import ReadingOptions
 from service.datasets.intake import Intake, Order, reading_limits
 from service.datasets.isolation import SMALL_BYTES, is_small, read_files

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from cfss_engine.errors import counted, printable
+from cfss_engine.base.text import counted, printable
 from cfss_engine.output.outlines import shown_clusters
 from cfss_engine.output.report import charts
 from cfss_engine.output.report.colours import cluster_colour, state_colours

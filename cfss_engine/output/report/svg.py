@@ -13,7 +13,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cfss_engine.errors import printable
+from cfss_engine.base.text import printable
 
 # Narrow enough that its text is still legible when it fills a phone's screen.
 WIDTH_INCHES = 4.6

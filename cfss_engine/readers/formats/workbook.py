@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
-from cfss_engine.errors import InputError, TooLargeError, quote, quote_some
+from cfss_engine.base.text import quote, quote_some
+from cfss_engine.errors import InputError, TooLargeError
 from cfss_engine.readers.formats.frames import as_text
 from cfss_engine.readers.recognition import HEADER_SEARCH_ROWS, Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import Source

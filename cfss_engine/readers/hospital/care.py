@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfss_engine.base.arrays import Flags, Floats, Ints
+from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.summary import Period
-from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY
 from cfss_engine.readers.followup import complete

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 
 from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Flags, Floats, Ints
-from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.base.text import quote, quote_some
+from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY
 from cfss_engine.readers.table import Labels, Table, as_flags, tidy

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cfss_engine.base import safe_warnings
-from cfss_engine.errors import quote_some
+from cfss_engine.base.text import quote_some
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY
 from cfss_engine.readers.forms import POSITION, Form

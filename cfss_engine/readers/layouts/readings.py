@@ -7,7 +7,7 @@ import numpy as np
 
 from cfss_engine.base.arrays import Flags
 from cfss_engine.base.names import squeeze
-from cfss_engine.errors import quote, quote_some
+from cfss_engine.base.text import quote, quote_some
 from cfss_engine.readers.bands import Bands, bands_for
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.forms import INDIVIDUAL, POSITION, SITE, Form

@@ -10,8 +10,9 @@ import pyarrow as pa
 
 from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Floats
+from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.summary import Period
-from cfss_engine.errors import InputError, quote, quote_some
+from cfss_engine.errors import InputError
 from cfss_engine.readers.bands import bands_for
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.dates import DAY, parse_dates
