@@ -4,7 +4,7 @@ SETUP := .venv/.installed
 SETUP_DEV := .venv/.installed-dev
 FLOORS := .venv/floors
 
-.PHONY: demo serve setup test lint floors faults bench study openapi release lock
+.PHONY: demo serve setup test lint floors faults bench study openapi stub release lock
 
 demo: $(SETUP)
 	$(BIN)/python examples/demo.py
@@ -40,6 +40,9 @@ study: $(SETUP)
 
 openapi: $(SETUP)
 	$(BIN)/python -m service.http.spec > openapi/openapi.json
+
+stub: $(SETUP_DEV)
+	$(BIN)/python -m tests.engine.stub > cfss_engine/__init__.pyi
 
 # Records the checked-out commit, so that the tests hold every later version to it.
 release: $(SETUP_DEV)

@@ -10,12 +10,12 @@ from benchmarks.baseline import numpy_scan
 from benchmarks.measuring import Rows, alone, country, scratch, service, timed
 from benchmarks.study.designs import two_variables
 from cfss_engine import ScanOptions, read, scan
+from cfss_engine.base.arrays import aligned_zeros
 from cfss_engine.base.blocks import BLOCK
 from cfss_engine.base.execution import serial_blas
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.kernels.sweep import raise_maxima
 from cfss_engine.kernels.warmup import warm_up
-from cfss_engine.pipeline.permutations import aligned_zeros
 from cfss_engine.windows.family import Windows
 from tests.support.data import EXAMPLE
 

@@ -1,25 +1,55 @@
-"""One scan from start to finish, in this process."""
+"""The library's entry points: `read`, `scan` and `load`."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
-from cfss_engine.base.blocks import block_count
 from cfss_engine.base.execution import Execution, available_cores
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
-from cfss_engine.keywords import split_options
-from cfss_engine.options import ScanOptions
-from cfss_engine.pipeline.checks import resolve
-from cfss_engine.pipeline.conclusion import conclude
-from cfss_engine.pipeline.permutations import permute
-from cfss_engine.pipeline.preparation import prepare
-from cfss_engine.pipeline.prepared import Prepared
-from cfss_engine.readers.reading import Input, Inputs, read
-from cfss_engine.results.models import ScanResult
+from cfss_engine.keywords import split_options, takes_options, validated
+from cfss_engine.options import ReadingOptions, ScanOptions
+from cfss_engine.output.result import ScanResult
+from cfss_engine.output.saving import read_result
+from cfss_engine.readers.context import ReadingLimits
+from cfss_engine.readers.reading import Input, Inputs, read_within
 
 
+@takes_options(ReadingOptions)
+def read(data: Inputs, sites: Input | None = None, **options: Any) -> Dataset:
+    """Read and validate trajectories, to look at them or to scan them several times.
+
+    Parameters
+    ----------
+    data : DataFrame, path, or a list of them
+        The trajectories. Format and layout are detected from the content.
+    sites : DataFrame or path, optional
+        The sites' positions, unless `data` holds them: a table, GeoJSON or a SaTScan ``.geo`` file.
+    **options
+
+    Returns
+    -------
+    Dataset
+        Its `summary` says what was understood, and its `warnings` what was dropped or filled in.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+
+    Examples
+    --------
+    >>> import cfss_engine as cfss
+    >>> example = cfss.simulate(seed=1)
+    >>> cfss.read(example.events, example.sites).summary.individuals
+    940
+    """
+    is_list = isinstance(data, Sequence) and not isinstance(data, str)
+    inputs: Any = data if is_list else [data]
+    return read_within(ReadingLimits(), inputs, sites, validated(ReadingOptions, options))
+
+
+@takes_options(ScanOptions, ReadingOptions)
 def scan(
     data: Dataset | Inputs,
     sites: Input | None = None,
@@ -30,23 +60,33 @@ def scan(
 ) -> ScanResult:
     """Find where the trajectories differ from the rest.
 
+    The options from `layout` on say how files are read. They do not apply to a `Dataset`, which has been read.
+
     Parameters
     ----------
-    data
-        A `Dataset`, or anything that `read` takes: a DataFrame, a path, or a list of them.
-    sites
+    data : Dataset, DataFrame, path, or a list of DataFrames and paths
+        The trajectories.
+    sites : DataFrame or path, optional
         The sites' positions, unless `data` holds them.
-    threads
+    threads : int, optional
         Cores to use; all of them by default. The result does not depend on it.
-    progress
+    progress : callable, optional
         Called with the permutations done and their total.
     **options
-        Any field of `ScanOptions`, and of `ReadingOptions` unless `data` is already a `Dataset`.
+
+    Returns
+    -------
+    ScanResult
+        ``clusters[0]`` is the most likely cluster, significant or not.
 
     Raises
     ------
     InputError
         If the data or an option cannot be used.
+
+    References
+    ----------
+    C. Frévent, M. Sarr and S. Dabo-Niang, arXiv:2603.01716.
 
     Examples
     --------
@@ -55,6 +95,10 @@ def scan(
     >>> cfss.scan(example.events, example.sites, seed=1).clusters[0].p_value
     0.001
     """
+    # Numba is slow to load, and reading does not need it.
+    from cfss_engine.pipeline.defaults import resolve
+    from cfss_engine.pipeline.run import run
+
     scan_options, reading = split_options(options)
     if not isinstance(data, Dataset):
         data = read(data, sites, **reading.model_dump())
@@ -63,15 +107,15 @@ def scan(
     if threads is not None and threads < 1:
         raise InputError("threads must be at least 1.", field="threads")
     execution = Execution(threads or available_cores())
+    return ScanResult(**dict(run(data, resolve(data, scan_options), execution, progress)))
 
-    outcome: ScanResult | Prepared = prepare(data, resolve(data, scan_options), execution)
-    done = 0
-    while isinstance(outcome, Prepared):
-        total, maxima = done + scan_options.permutations, []
-        for block_maxima in permute(outcome, range(block_count(scan_options.permutations)), execution):
-            maxima.append(block_maxima)
-            done += len(block_maxima)
-            if progress:
-                progress(done, total)
-        outcome = conclude(data, outcome, np.concatenate(maxima), execution)
-    return outcome
+
+def load(path: str | os.PathLike[str]) -> ScanResult:
+    """Open a result that `ScanResult.save` wrote, in this release or an earlier one.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, is not a saved result, or comes from a later release.
+    """
+    return ScanResult(**dict(read_result(path)))

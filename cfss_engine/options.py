@@ -2,6 +2,9 @@
 
 import io
 import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -82,14 +85,29 @@ def _upright(box: tuple[float, float, float, float]) -> tuple[float, float, floa
     return box
 
 
+@dataclass(frozen=True)
+class AlsoGivenAs:
+    """Marks another type that an option accepts and converts, so that Python's signatures can show it."""
+
+    type: Any
+
+
 Text = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
 Whole = Annotated[int, BeforeValidator(_no_boolean)]
 Real = Annotated[float, BeforeValidator(_no_boolean)]
-Names = Annotated[tuple[Text, ...], Field(max_length=100), BeforeValidator(_as_list)]
-NameMap = Annotated[dict[Text, Text], Field(max_length=200), BeforeValidator(_as_mapping)]
-Moment = Annotated[Real | Text, BeforeValidator(_as_moment)]
+Names = Annotated[tuple[Text, ...], Field(max_length=100), BeforeValidator(_as_list), AlsoGivenAs(str)]
+NameMap = Annotated[dict[Text, Text], Field(max_length=200), BeforeValidator(_as_mapping), AlsoGivenAs(str)]
+Moment = Annotated[Real | Text, BeforeValidator(_as_moment), AlsoGivenAs(date)]
 TimeZone = Annotated[Text, AfterValidator(_known_zone)]
-Box = Annotated[tuple[float, float, float, float], BeforeValidator(_as_list), AfterValidator(_upright)]
+Box = Annotated[
+    tuple[float, float, float, float], BeforeValidator(_as_list), AfterValidator(_upright), AlsoGivenAs(str)
+]
+
+# Each name is also that of a module, in `windows/shapes` and in `nulls`.
+ShapeName = Literal["circular", "elliptic", "flexible"]
+NullName = Literal["permutation"]
+DEFAULT_NULL_MODEL: NullName = "permutation"
+
 Layout = Literal["events", "spells", "readings", "wide", "geodair", "epa", "fhir", "omop", "encounters"]
 
 
@@ -134,7 +152,7 @@ class ScanOptions(StrictModel):
     """Most clusters to report, the most likely one included."""
     method: Literal["cfss", "combined"] = "cfss"
     """cfss is the paper's method. combined also sees who switches state faster."""
-    windows: Literal["circular", "elliptic", "flexible"] = "circular"
+    windows: ShapeName = "circular"
     """Shape of the windows."""
     flexible_sites: Whole = Field(10, ge=1, le=15)
     """With flexible windows: how many nearest sites a window is drawn from."""
@@ -165,7 +183,7 @@ class ReadingOptions(StrictModel):
     """Start of the period: a date, a timestamp or a number. By default the first time in the data."""
     end: Moment | None = None
     """End of the period. A date is included whole. By default the last time in the data."""
-    bands: Annotated[Text | None, BeforeValidator(_as_bands)] = None
+    bands: Annotated[Text | None, BeforeValidator(_as_bands), AlsoGivenAs(Sequence[float])] = None
     """Turns numbers into states: a preset such as atmo-pm10, or inclusive upper edges such as 20,40,50."""
     labels: Names = ()
     """Names for your own bands, lowest first: one more than the edges."""

@@ -1,8 +1,5 @@
-"""Array type names, and a pickle-free container for arrays with a JSON header."""
+"""Names for the types of arrays, and tools for arrays that are made of runs."""
 
-import io
-import json
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,18 +10,16 @@ Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Arrays = dict[str, NDArray[Any]]
 
-
-def pack(header: Mapping[str, Any], arrays: Mapping[str, Any]) -> bytes:
-    buffer = io.BytesIO()
-    encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
-    np.savez(buffer, allow_pickle=False, header=encoded, **arrays)
-    return buffer.getvalue()
+CACHE_LINE_BYTES = 64
 
 
-def unpack(data: bytes) -> tuple[dict[str, Any], Arrays]:
-    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-        arrays = dict(archive)
-    return json.loads(arrays.pop("header").tobytes()), arrays
+def aligned_zeros(*shape: int) -> Floats:
+    """float32 zeros that start on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape))
+    itemsize = np.dtype(np.float32).itemsize
+    room = np.zeros(size + CACHE_LINE_BYTES // itemsize, np.float32)
+    start = -room.ctypes.data % CACHE_LINE_BYTES // itemsize
+    return room[start : start + size].reshape(shape)
 
 
 def offsets_of(lengths: Ints) -> Ints:
@@ -50,4 +45,5 @@ def run_starts(*keys: NDArray[Any]) -> Flags:
 
 
 def run_ends(*keys: NDArray[Any]) -> Flags:
+    """True for the last element and wherever a key differs from the element after."""
     return np.roll(run_starts(*keys), -1)

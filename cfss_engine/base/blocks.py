@@ -1,5 +1,7 @@
 """Permutations come in fixed blocks, each with its own random stream, so any worker can run any block."""
 
+import math
+
 import numpy as np
 
 # Part of what a seed means: another size would give other permutations.
@@ -7,13 +9,15 @@ BLOCK = 32
 
 
 def block_count(permutations: int) -> int:
-    return -(-permutations // BLOCK)
+    """The blocks that hold so many permutations. The last may be partly unused."""
+    return math.ceil(permutations / BLOCK)
 
 
 def permutations_in(blocks: range, permutations: int) -> int:
+    """How many of a scan's `permutations` lie in some of its `blocks`."""
     return min(blocks.stop * BLOCK, permutations) - blocks.start * BLOCK
 
 
-def block_generator(seed: int, block: int) -> np.random.Generator:
-    stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(block,)))
-    return np.random.Generator(stream)
+def block_stream(seed: int, block: int) -> np.random.PCG64:
+    """A block's random numbers, which are independent of every other block's."""
+    return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(block,)))

@@ -30,9 +30,12 @@ class Execution:
     checkpoint: Callable[[], None] = _carry_on
 
     def map(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
-        return (self if len(items) > 1 else Execution(1, self.checkpoint)).stream(work, items)
+        """`work` on each item, in order. A single item is not worth starting threads for."""
+        execution = self if len(items) > 1 else Execution(1, self.checkpoint)
+        return execution.stream(work, items)
 
     def stream(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        """As `map`, for items that are made as they are needed."""
         if self.threads == 1:
             for item in items:
                 self.checkpoint()
@@ -54,6 +57,7 @@ SERIAL = Execution()
 
 
 def slices(length: int, size: int) -> list[slice]:
+    """Cut `range(length)` into pieces of `size`, or of 1 if that is less."""
     size = max(size, 1)
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
 

@@ -7,7 +7,8 @@ import unicodedata
 def normalise(name: str) -> str:
     """'  Date de Début ' and 'dateDeDebut' both become 'date_de_debut'."""
     plain = "".join(char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
-    return re.sub(r"[\W_]+", "_", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", plain).casefold()).strip("_")
+    split_at_capitals = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", plain)
+    return re.sub(r"[\W_]+", "_", split_at_capitals.casefold()).strip("_")
 
 
 def squeeze(name: str) -> str:

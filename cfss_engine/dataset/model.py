@@ -1,12 +1,16 @@
 """Validated data in canonical order, with no trace of the individuals' ids."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from cfss_engine.base.arrays import Floats, Ints, pack, unpack
+from cfss_engine.base.arrays import Floats, Ints
+from cfss_engine.base.facts import as_html, as_text
+from cfss_engine.base.names import normalise
+from cfss_engine.base.packing import pack, unpack
 from cfss_engine.dataset.sites import Sites
 from cfss_engine.dataset.summary import DatasetSummary
 from cfss_engine.dataset.trajectories import Trajectories
@@ -30,19 +34,21 @@ class Variable:
 
     @property
     def shown_order(self) -> list[int]:
+        """The states' numbers, in the order for showing them: along the scale, and then by name."""
         ordered = [state for state in self.scale if state in self.states]
         return [self.states.index(state) for state in ordered + [s for s in self.states if s not in ordered]]
 
     def label(self, state: int, *, qualified: bool) -> str:
+        """A state's name. It is `qualified` by the variable's where there are several variables."""
         return f"{self.name}: {self.states[state]}" if qualified else self.states[state]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """Trajectories at sites, as `read` returns them. Only `summary` and `warnings` are public.
 
     Individuals are sorted by site, then by trajectory, then by their other values.
-    `observed` is the summary's, which may withhold it.
+    `factors` has the columns that can be strata, as codes. `observed` is kept here too, as the summary may withhold it.
     """
 
     summary: DatasetSummary
@@ -62,12 +68,30 @@ class Dataset:
 
     @cached_property
     def site_of(self) -> Ints:
+        """Each individual's site."""
         return np.repeat(np.arange(len(self.sites), dtype=np.int32), self.sites.counts)
 
     @cached_property
     def kind_of(self) -> Ints:
-        """Numbers the individuals so that those the scan cannot tell apart share a number."""
+        """Each individual's kind, from 0. Those of one kind have the same trajectories and numeric values."""
         return joint_codes([v.trajectory_of for v in self.variables] + list(self.numeric.values()))
+
+    def label(self, variable: Variable, state: int) -> str:
+        return variable.label(state, qualified=len(self.variables) > 1)
+
+    def stratum_of(self, columns: Sequence[str]) -> Ints:
+        """Each individual's stratum, from 0: its combination of values in these `columns`."""
+        if not columns:
+            return np.zeros(self.sites.individuals, np.int64)
+        return joint_codes([self.factors[name] for name in sorted(set(map(normalise, columns)))])
+
+    def __repr__(self) -> str:
+        warnings = {"Warnings": f"{len(self.warnings)}; see .warnings"} if self.warnings else {}
+        return as_text(f"Dataset: {self.summary.title}", self.summary.facts | warnings)
+
+    def _repr_html_(self) -> str:
+        warnings = {f"Warning {number}": text for number, text in enumerate(self.warnings, 1)}
+        return as_html(self.summary.title, self.summary.facts | warnings)
 
     def without_sites(self, ids: set[str]) -> "Dataset":
         staying = np.array([site not in ids for site in self.sites.ids])
@@ -83,7 +107,6 @@ class Dataset:
 
     def to_bytes(self) -> bytes:
         header = {
-            "format": FORMAT,
             "summary": self.summary.model_dump(mode="json"),
             "variables": [[variable.name, variable.states, variable.scale] for variable in self.variables],
             "factors": list(self.factors),
@@ -98,13 +121,11 @@ class Dataset:
         for number, variable in enumerate(self.variables):
             parts = {**vars(variable.trajectories), "trajectory_of": variable.trajectory_of}
             arrays |= {f"{part}{number}": array for part, array in parts.items()}
-        return pack(header, arrays)
+        return pack(header, arrays, format=FORMAT)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Dataset":
-        header, arrays = unpack(data)
-        if header["format"] > FORMAT:
-            raise ValueError(f"This dataset is in format {header['format']}; upgrade CFSS to open it.")
+        header, arrays = unpack(data, newest_format=FORMAT)
         variables = tuple(
             Variable(
                 name,
@@ -135,6 +156,7 @@ def joint_codes(keys: list[Ints | Floats], *, dense: bool = True) -> Ints:
 
 
 def _codes(values: Any) -> Ints:
-    if values.dtype.kind == "i" and values.min() >= 0 and values.max() < 4 * len(values):  # no need to sort
+    """Number the distinct values in order. Small whole numbers are counted, which is quicker than sorting."""
+    if values.dtype.kind == "i" and values.min() >= 0 and values.max() < 4 * len(values):
         return np.asarray((np.cumsum(np.bincount(values) > 0) - 1)[values])
     return np.asarray(np.unique(values, return_inverse=True)[1])

@@ -6,7 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from cfss_engine.base import geodesy
-from cfss_engine.base.arrays import Floats, Ints, pack, unpack
+from cfss_engine.base.arrays import Floats, Ints
+from cfss_engine.base.packing import pack, unpack
+
+FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +73,9 @@ class Sites:
     def to_bytes(self) -> bytes:
         header = {"ids": self.ids, "names": self.names, "geographic": self.geographic}
         arrays = {"coordinates": self.coordinates, "counts": self.counts, "neighbours": self.neighbours}
-        return pack(header, {name: array for name, array in arrays.items() if array is not None})
+        return pack(header, {name: array for name, array in arrays.items() if array is not None}, format=FORMAT)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Sites":
-        header, arrays = unpack(data)
+        header, arrays = unpack(data, newest_format=FORMAT)
         return cls(tuple(header["ids"]), tuple(header["names"]), geographic=header["geographic"], **arrays)

@@ -8,6 +8,8 @@ from cfss_engine.base.text import counted, quote_some
 from cfss_engine.options import ReadingOptions
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+DAY_SECONDS = 86400
+SHOWN_STATES = 10
 
 
 class Period(Document):
@@ -25,11 +27,11 @@ class Period(Document):
         if not calendar:
             return cls(start=start, end=end, duration=end - start, unit="days" if in_days else None)
         first, last = (EPOCH + timedelta(seconds=seconds) for seconds in (start, end))
-        if start % 86400 == 0 == end % 86400:
+        if start % DAY_SECONDS == 0 and end % DAY_SECONDS == 0:
             bounds = first.date().isoformat(), (last - timedelta(days=1)).date().isoformat()
         else:
             bounds = first.replace(tzinfo=None).isoformat(), last.replace(tzinfo=None).isoformat()
-        return cls(start=bounds[0], end=bounds[1], duration=(end - start) / 86400, unit="days")
+        return cls(start=bounds[0], end=bounds[1], duration=(end - start) / DAY_SECONDS, unit="days")
 
     def __str__(self) -> str:
         first, last = (bound if isinstance(bound, str) else f"{bound:.10g}" for bound in (self.start, self.end))
@@ -86,6 +88,23 @@ class DatasetSummary(Document):
     cautions: tuple[str, ...]
     reading: ReadingOptions
     """The reading options that were applied."""
+
+    @property
+    def title(self) -> str:
+        return f"{counted(self.individuals, 'individual')} at {counted(self.sites, 'site')}"
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """What a user should check first, in words."""
+        shares = [s.state if s.share is None else f"{s.state} {s.share:.1%}" for s in self.states[:SHOWN_STATES]]
+        more = len(self.states) - len(shares)
+        facts = {
+            "Layout": f"{self.layout}, with positions as {self.coordinates}",
+            "Period": str(self.period),
+            "States": ", ".join(shares) + (f" and {more} more" if more else ""),
+            "Strata": ", ".join(self.strata),
+        }
+        return {label: text for label, text in facts.items() if text}
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -20,14 +20,17 @@ class Trajectories:
 
     @property
     def lengths(self) -> Ints:
+        """The number of spells in each trajectory."""
         return np.diff(self.offsets)
 
     def ends(self, duration: float) -> Floats:
+        """When each spell ends: as the next begins, or at the end of the period."""
         ends = np.roll(self.times, -1)
         ends[self.offsets[1:] - 1] = duration
         return ends
 
     def take(self, chosen: Ints) -> "Trajectories":
+        """The trajectories with the `chosen` numbers, which may repeat."""
         starts = self.offsets[chosen]
         lengths = self.offsets[chosen + 1] - starts
         spells = ranges(starts, lengths)

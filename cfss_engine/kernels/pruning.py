@@ -7,10 +7,10 @@ from cfss_engine.kernels.compiling import kernel
 
 
 @kernel
-def steps_up_to(
+def moves_up_to(
     offsets: Ints, sites: Ints, levels: Ints, branching: int, counts: Ints, largest: int
 ) -> tuple[Ints, Ints]:
-    """The steps whose sets hold at most `largest` individuals, and each walk's offset among them.
+    """The moves whose sets hold at most `largest` individuals, and each walk's offset among them.
 
     A set is larger than the one that it grew from, so what is kept is still a chain, or a tree.
     """
@@ -20,11 +20,11 @@ def steps_up_to(
     total = 0
     for walk in range(len(offsets) - 1):
         sizes[0] = 0
-        for step in range(offsets[walk], offsets[walk + 1]):
-            size = sizes[levels[step]] + counts[sites[step]]
-            sizes[levels[step] + branching] = size
+        for move in range(offsets[walk], offsets[walk + 1]):
+            size = sizes[levels[move]] + counts[sites[move]]
+            sizes[levels[move] + branching] = size
             if size <= largest:
-                kept[total] = step
+                kept[total] = move
                 total += 1
             elif not branching:
                 break

@@ -15,9 +15,15 @@ def _splines_at(knots: Floats, piece: int, t: float) -> tuple[float, float, floa
 
     Only positive terms are added, so a spline keeps its relative accuracy where it nearly vanishes.
     """
-    left3, left2, left1 = t - knots[piece + 1], t - knots[piece + 2], t - knots[piece + 3]
-    right1, right2, right3 = knots[piece + 4] - t, knots[piece + 5] - t, knots[piece + 6] - t
-    a, b = right1 / (right1 + left2), left1 / (right2 + left1)
+    left3 = t - knots[piece + 1]
+    left2 = t - knots[piece + 2]
+    left1 = t - knots[piece + 3]
+    right1 = knots[piece + 4] - t
+    right2 = knots[piece + 5] - t
+    right3 = knots[piece + 6] - t
+    # a and b are the linear splines, and c, d and e the quadratic ones, each divided by the span of its knots.
+    a = right1 / (right1 + left2)
+    b = left1 / (right2 + left1)
     c = right1 * a / (right1 + left3)
     d = (left2 * a + right2 * b) / (right2 + left2)
     e = left1 * b / (right3 + left1)
@@ -32,11 +38,12 @@ def integrate_spells(
 
     Knots are one unit apart, and `times` are in that unit. `gram` gets its upper triangle only.
     """
-    pieces = len(knots) - 7
+    pieces = len(knots) - 7  # the first and the last knot come four times
     for trajectory in range(len(offsets) - 1):
         last = offsets[trajectory + 1] - 1
         for spell in range(offsets[trajectory], last + 1):
-            start, state = times[spell], states[spell]
+            start = times[spell]
+            state = states[spell]
             end = float(pieces) if spell == last else times[spell + 1]
             for piece in range(int(start), min(int(np.ceil(end)), pieces)):
                 low = max(start, float(piece))

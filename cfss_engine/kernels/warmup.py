@@ -3,7 +3,7 @@
 import numpy as np
 
 from cfss_engine.base.blocks import BLOCK
-from cfss_engine.kernels.pruning import steps_up_to
+from cfss_engine.kernels.pruning import moves_up_to
 from cfss_engine.kernels.shuffle import sum_permuted
 from cfss_engine.kernels.signs import sum_signs
 from cfss_engine.kernels.splines import integrate_spells
@@ -13,7 +13,9 @@ from cfss_engine.kernels.sweep import best_windows, raise_maxima
 
 def warm_up() -> None:
     """Call each kernel on no data, with the types that a scan uses."""
-    offsets, counts, none = np.zeros(1, np.int64), np.ones(2, np.int64), np.zeros(0)
+    offsets = np.zeros(1, np.int64)
+    counts = np.ones(2, np.int64)
+    none = np.zeros(0)
     integrate_spells(offsets, none, none.astype(np.int16), none, np.zeros(8), np.zeros((0, 1, 4)), np.zeros((1, 4, 4)))
     for precision in (np.float32, np.float64):
         ranks = np.zeros((0, 1), precision)
@@ -22,7 +24,7 @@ def warm_up() -> None:
         sum_permuted(np.random.default_rng(0), ranks, none.astype(np.int32), offsets, sums, 0, 1)
     nobody = np.zeros((0, 1), np.int64)
     walks = (*connected_subsets(nobody, nobody, counts, 1, 1), 0, 1.0, counts)
-    steps_up_to(*walks[:3], 0, counts, 1)
+    moves_up_to(*walks[:3], 0, counts, 1)
     block = np.zeros((1, 1, BLOCK), np.float32)
     raise_maxima(*walks, block, block, block[0, 0])
     best_windows(*walks, np.zeros((2, 1)), np.zeros(2, bool))

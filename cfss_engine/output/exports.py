@@ -1,4 +1,4 @@
-"""Per-site membership as a DataFrame, as CSV and as GeoJSON."""
+"""The clusters as a DataFrame, and per-site membership as a DataFrame, as CSV and as GeoJSON."""
 
 import json
 import re
@@ -8,20 +8,34 @@ import pandas as pd
 import shapely
 
 from cfss_engine.output.outlines import Outline, shown_clusters
-from cfss_engine.results.models import ScanResult
+from cfss_engine.results.models import WholeResult
 
 # What a spreadsheet would run as a formula. A plain negative number is safe.
 _FORMULA = re.compile(r"(?!-\d+$)[=+\-@\t\r]")
 
 
-def sites_frame(result: ScanResult) -> pd.DataFrame:
+def clusters_frame(result: WholeResult) -> pd.DataFrame:
+    rows = [
+        {
+            **cluster.model_dump(include={"rank", "p_value", "significant", "statistic", "individuals", "view"}),
+            "site_count": len(cluster.sites),
+            **cluster.window.model_dump(),
+            "sites": cluster.sites,
+            "sentence": cluster.profile and cluster.profile.sentence,
+        }
+        for cluster in result.clusters
+    ]
+    return pd.DataFrame(rows).astype({"individuals": "Int64", "statistic": float, "axis_ratio": float, "angle": float})
+
+
+def sites_frame(result: WholeResult) -> pd.DataFrame:
     first, second = result.data.coordinates.split("/")
     rows = [{**site.model_dump(), first: site.position[0], second: site.position[1]} for site in result.sites]
     frame = pd.DataFrame(rows, columns=["site", "individuals", "in_mlc", "cluster", "name", first, second])
     return frame.astype({"individuals": "Int64", "cluster": "Int64"})
 
 
-def sites_csv(result: ScanResult) -> str:
+def sites_csv(result: WholeResult) -> str:
     frame = sites_frame(result)
     for column in ("site", "name"):
         frame[column] = [f"'{text}" if _FORMULA.match(text) else text for text in frame[column].fillna("")]
@@ -29,7 +43,7 @@ def sites_csv(result: ScanResult) -> str:
     return frame.to_csv(index=False, lineterminator="\r\n")
 
 
-def sites_geojson(result: ScanResult) -> str:
+def sites_geojson(result: WholeResult) -> str:
     """Planar coordinates are written as they are, and marked, since GeoJSON itself knows only degrees."""
     geographic = result.data.coordinates == "lon/lat"
     features = [

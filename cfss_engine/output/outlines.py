@@ -7,14 +7,11 @@ import shapely
 import shapely.affinity
 
 from cfss_engine.base import geodesy
-from cfss_engine.base.arrays import Flags, Floats
-from cfss_engine.results.models import Cluster, ScanResult
-from cfss_engine.windows.shapes.elliptic import long_radius
+from cfss_engine.base.arrays import Floats
+from cfss_engine.results.models import Cluster, WholeResult
+from cfss_engine.windows.polygons import CORNERS
+from cfss_engine.windows.shape import shape_named
 
-CORNERS = 360
-# An ellipse is drawn wider than its window, by between these shares of its radius.
-LEAST_MARGIN = 1e-3
-MOST_MARGIN = 0.15
 # The projection tears at the point opposite its origin, so an outline stops just short of there.
 FURTHEST_KM = 0.995 * np.pi * geodesy.EARTH_RADIUS_KM
 # The least room around a site of the cluster: about 10 cm on the ground, or this share of a plane's extent.
@@ -23,14 +20,14 @@ ROOM_OF_EXTENT = 1e-9
 WORLD = shapely.box(-180, -90, 180, 90)
 
 
-def shown_clusters(result: ScanResult) -> list[Cluster]:
+def shown_clusters(result: WholeResult) -> list[Cluster]:
     return [cluster for cluster in result.clusters if cluster.significant or cluster.rank == 1]
 
 
 class Outline:
     """A cluster's outline. It is drawn on a plane around the window's centre, and then moved to where it is needed."""
 
-    def __init__(self, result: ScanResult, cluster: Cluster) -> None:
+    def __init__(self, result: WholeResult, cluster: Cluster) -> None:
         positions = np.array([site.position for site in result.sites])
         ids = [site.site for site in result.sites]
         inside = np.isin(ids, cluster.sites)
@@ -43,7 +40,7 @@ class Outline:
         else:
             plane = positions - self.origin
             self.room = ROOM_OF_EXTENT * (float(np.abs(positions).max()) or 1)
-        shape = _cells(plane, inside) if cluster.window.shape == "flexible" else _ellipse(plane, inside, cluster)
+        shape = shape_named(cluster.window.shape).outline(cluster.window, plane, inside)
         if self.geographic:
             shape &= shapely.Point(0, 0).buffer(FURTHEST_KM, quad_segs=CORNERS // 4)
             # A straight edge is a curve in any other projection, so it needs points along it.
@@ -81,48 +78,6 @@ class Outline:
             return side
         deepest = shapely.get_coordinates(shapely.maximum_inscribed_circle(shapely.Polygon(ring)))[:1]
         return side if side.covers(shapely.Point(self._coordinates(deepest)[0])) else WORLD - side
-
-
-def _ellipse(plane: Floats, inside: Flags, cluster: Cluster) -> Any:
-    """The window passes through a site, so it is drawn part of the way to the next one.
-
-    With `secondary=sequential`, the sites of earlier clusters can lie within it. Their ground is cut out.
-    """
-    window = cluster.window
-    ratio = window.axis_ratio or 1
-    angle = window.angle or 0
-    reach = long_radius(plane[:, 0], plane[:, 1], ratio, angle)
-    rim = reach[inside].max()
-    beyond = reach[reach > rim]
-    gap = beyond.min() - rim if len(beyond) else rim or 1
-    margin = np.clip(gap / 2, LEAST_MARGIN * rim, MOST_MARGIN * rim) if rim else gap / 3
-
-    turns = np.linspace(0, 2 * np.pi, CORNERS, endpoint=False)
-    ring = (rim + margin) * (np.cos(turns) + 1j * np.sin(turns) / ratio) * np.exp(1j * np.radians(angle))
-    ellipse = shapely.Polygon(np.column_stack([ring.real, ring.imag]))
-    within = reach <= rim + margin
-    if inside[within].all():
-        return ellipse
-    return _nearest_ground(plane[within], inside[within], ellipse)
-
-
-def _cells(plane: Floats, inside: Flags) -> Any:
-    """The ground that is nearer to one of the cluster's sites than to any other, and not far from them."""
-    distances = np.linalg.norm(plane, axis=1)
-    margin = 0.3 * (distances[inside].max() or distances[distances > 0].min(initial=1))
-    surroundings = shapely.multipoints(plane[inside]).convex_hull.buffer(margin)
-    nearby = distances <= 10 * margin
-    return _nearest_ground(plane[nearby], inside[nearby], surroundings)
-
-
-def _nearest_ground(plane: Floats, inside: Flags, area: Any) -> Any:
-    """The part of `area` whose nearest site is one of those `inside`."""
-    places = shapely.multipoints(np.unique(plane, axis=0))
-    cells = shapely.get_parts(shapely.voronoi_polygons(places, extend_to=area))
-    if not len(cells):  # all the sites are at one place
-        return area
-    _, held = shapely.STRtree(cells).query(shapely.points(plane[inside]), predicate="intersects")
-    return shapely.union_all(shapely.make_valid(cells[np.unique(held)])) & area
 
 
 def _one_side(corners: Floats) -> Any:

@@ -1,10 +1,7 @@
 """Everything that can be known to fail before any work is done."""
 
-import secrets
-
 import numpy as np
 
-from cfss_engine.base.arrays import Ints
 from cfss_engine.base.execution import SERIAL, Execution
 from cfss_engine.base.names import normalise
 from cfss_engine.base.text import counted, quote, quote_some
@@ -14,25 +11,10 @@ from cfss_engine.options import ScanOptions
 from cfss_engine.windows.family import Windows
 
 
-def resolve(dataset: Dataset, options: ScanOptions) -> ScanOptions:
-    """Fill in the options whose default is drawn, or comes from the dataset."""
-    suppress_below = options.suppress_below
-    if suppress_below is None:
-        suppress_below = dataset.summary.reading.suppress_below
-    smallest = options.min_individuals or max(suppress_below or 0, 1)
-    if smallest < (suppress_below or 0):
-        raise InputError(
-            f"min_individuals is below this dataset's suppress_below of {suppress_below}. "
-            "Raise it, or set suppress_below as well.",
-            field="min_individuals",
-        )
-    seed = secrets.randbelow(2**31) if options.seed is None else options.seed
-    return options.model_copy(update={"seed": seed, "suppress_below": suppress_below, "min_individuals": smallest})
-
-
 def check_data(dataset: Dataset, options: ScanOptions) -> None:
     """Refuse resolved `options` that cannot work on this data."""
-    individuals, threshold = dataset.sites.individuals, options.suppress_below or 0
+    individuals = dataset.sites.individuals
+    threshold = options.suppress_below or 0
     if individuals < 2 * threshold:
         amount = "The" if individuals < threshold else f"The {individuals:,}"
         raise InputError(
@@ -57,12 +39,6 @@ def check_data(dataset: Dataset, options: ScanOptions) -> None:
         _check_strata(dataset, options)
 
 
-def strata_of(dataset: Dataset, options: ScanOptions) -> Ints:
-    if not options.strata:
-        return np.zeros(dataset.sites.individuals, np.int64)
-    return joint_codes([dataset.factors[name] for name in sorted(set(map(normalise, options.strata)))])
-
-
 def _check_strata(dataset: Dataset, options: ScanOptions) -> None:
     for name in options.strata:
         if normalise(name) not in dataset.factors:
@@ -75,11 +51,12 @@ def _check_strata(dataset: Dataset, options: ScanOptions) -> None:
         if np.ptp(dataset.factors[normalise(name)]) == 0:
             reason = f"{quote(name)} is the same, or missing, for everyone, so it adjusts for nothing. Leave it out."
             raise InputError(reason, field="strata")
-    strata = strata_of(dataset, options)
+    strata = dataset.stratum_of(options.strata)
     for codes, cause in (
         (dataset.site_of, "Each stratum lies at a single site"),
         (dataset.kind_of, "Trajectories are identical within each stratum"),
     ):
+        # Crossing the strata with something that is constant within each makes no new combination.
         if joint_codes([strata, codes]).max() == strata.max():
             raise InputError(
                 f"{cause}, so permuting within strata changes nothing. Use coarser strata.", field="strata"
@@ -87,7 +64,9 @@ def _check_strata(dataset: Dataset, options: ScanOptions) -> None:
 
 
 def check_windows(dataset: Dataset, windows: Windows, execution: Execution = SERIAL) -> None:
-    limits, sites = windows.limits, dataset.sites
+    """Refuse limits that leave no window."""
+    limits = windows.limits
+    sites = dataset.sites
     # Two cheap reasons come first, as proving that there is no window means building them all.
     if limits.smallest <= limits.largest and sites.counts.min() <= limits.largest and windows.any(execution):
         return

@@ -1,4 +1,4 @@
-"""The best windows of the observed data, and their p-values."""
+"""The best windows of the observed data, and their p-values (method page, sections 4 and 5)."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,11 @@ from cfss_engine.base.execution import Execution
 from cfss_engine.kernels.sweep import TIE_TOLERANCE, best_windows
 from cfss_engine.pipeline.prepared import Prepared
 from cfss_engine.pipeline.ties import Maxima
-from cfss_engine.results.models import Cluster, NullDistribution, Window
+from cfss_engine.results.models import Cluster, NullDistribution
+from cfss_engine.windows.shape import Window
+
+# Keeps a view whose maxima are all equal from being divided by zero.
+LEAST_SPREAD = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,16 +37,18 @@ def find_clusters(
 ) -> tuple[list[Cluster], tuple[NullDistribution, ...]]:
     """Up to `most` disjoint clusters, best first, given the permutations' `maxima` (P, views)."""
     search = _Search(prepared, execution)
-    views = list(prepared.views)
+    views = list(prepared.ranked.views)
     observed = np.array([max(c.statistic for c in search.candidates if c.view == v) for v in range(len(views))])
     # Views are compared on the scale of their own P + 1 maxima, which treats the observed data as any other.
     pooled = np.vstack([observed, maxima])
-    mean, spread = pooled.mean(axis=0), np.maximum(pooled.std(axis=0), 1e-3)
+    mean = pooled.mean(axis=0)
+    spread = np.maximum(pooled.std(axis=0), LEAST_SPREAD)
 
     permuted = Maxima(prepared, maxima, execution)
 
     clusters: list[Cluster] = []
     while len(clusters) < most and (best := search.take_best(mean, spread)):
+        # For each view, the statistic that stands as high in it as this cluster does in its own.
         bars = mean + spread * (best.statistic - mean[best.view]) / spread[best.view]
         individuals = int(prepared.sites.counts[best.members].sum())
         p_value = (1 + permuted.count_reaching(bars, individuals)) / (len(maxima) + 1)
@@ -70,16 +76,17 @@ class _Search:
     def __init__(self, prepared: Prepared, execution: Execution) -> None:
         self.prepared = prepared
         self.execution = execution
-        sums = [np.bincount(prepared.site_of, column) for column in prepared.ranks.T]
-        self.sums = prepared.by_view(np.column_stack(sums))
+        self.sums = prepared.ranked.by_view(prepared.ranked.site_sums())
         self.taken: Flags = np.zeros(len(prepared.sites), bool)
         self.candidates = self._sweep([(p, v) for p in prepared.windows.parts for v in range(len(self.sums))])
 
     def take_best(self, mean: Floats, spread: Floats) -> _Candidate | None:
+        """The best window that shares no site with those taken before. Its sites are then taken too."""
         while self.candidates:
             views = [candidate.view for candidate in self.candidates]
             statistics = np.array([candidate.statistic for candidate in self.candidates])
             standing = (statistics - mean[views]) / spread[views]
+            # Windows that differ by rounding alone are all leaders, and `preference` chooses among them.
             slack = TIE_TOLERANCE * np.maximum(statistics, 1) / spread[views]
             leaders = [self.candidates[i] for i in np.flatnonzero(standing + slack >= standing.max())]
             overlapping = [leader for leader in leaders if self.taken[leader.members].any()]
@@ -95,9 +102,10 @@ class _Search:
         return [found for found in self.execution.map(lambda pair: self._best(*pair), wanted) if found]
 
     def _best(self, part: int, view: int) -> _Candidate | None:
+        """None if every window of the part holds a taken site."""
         windows = self.prepared.windows
         walks = windows.walks(part)
-        statistics, steps = best_windows(
+        statistics, moves = best_windows(
             *walks.kernel_arguments, self.prepared.sites.counts, self.sums[view], self.taken
         )
         top = float(statistics.max())
@@ -105,7 +113,7 @@ class _Search:
             return None
         tied = []
         for walk in np.flatnonzero(statistics >= top - TIE_TOLERANCE * max(top, 1)).tolist():
-            members = walks.members(walk, steps[walk])
+            members = walks.members(walk, moves[walk])
             window = windows.shape.describe(part, walks.centres[walk], members)
             tied.append(_Candidate(part, view, float(statistics[walk]), members, window))
         return min(tied, key=lambda candidate: candidate.preference)

@@ -1,20 +1,32 @@
 """Estimates of a scan's time and memory, for sizing shards and for refusing what cannot fit.
 
-Seconds are those of one core of a current server, and are good to a factor of about three.
+Seconds are those of one core of a current server, and are good to a factor of about three. No result depends on them.
 """
 
 from dataclasses import dataclass
 
 from cfss_engine.base.blocks import BLOCK, block_count
 from cfss_engine.dataset.model import Dataset
-from cfss_engine.options import ScanOptions
+from cfss_engine.nulls.model import null_model_named
+from cfss_engine.options import DEFAULT_NULL_MODEL, ScanOptions
+from cfss_engine.scores.ranks import compared_pairs
+from cfss_engine.scores.transitions import MAX_TRANSITION_COLUMNS
 from cfss_engine.windows.family import CACHE_BYTES, Windows
 
-# Ranks are exact up to this many distinct trajectories, and sampled above it.
-EXACT_RANKS_LIMIT = 5000
-FIT_SAMPLE = 2048
-REFERENCE_SAMPLE = 4096
-MAX_TRANSITION_COLUMNS = 16
+SECONDS_PER_SPELL = 300e-9  # integrating the splines, twice
+SECONDS_PER_PRODUCT = 0.05e-9  # one term of the covariance of V
+SECONDS_PER_CUBED_COLUMN = 1e-9  # the eigenproblem
+SECONDS_PER_SIGN = 0.3e-9  # one component of one pair's spatial sign
+SECONDS_PER_ADDITION = 0.17e-9  # one component of one move of one replicate's sweep
+
+BYTES_PER_SPELL = 60
+BYTES_PER_RANK = 56  # seven float64 copies, at the peak of ranking
+BYTES_PER_COVARIANCE = 48
+BYTES_PER_SITE_SUM = 12  # three float32 copies
+BYTES_PER_MOVE = 6
+
+# The share of the components that are kept is about `variance` to this power: two thirds at 0.9.
+KEPT_EXPONENT = 4
 
 
 @dataclass(frozen=True)
@@ -23,34 +35,49 @@ class Cost:
     memory_bytes: float
 
 
-def ranks_are_exact(distinct: int, options: ScanOptions) -> bool:
-    return options.exact_ranks or distinct <= EXACT_RANKS_LIMIT
-
-
-def block_seconds(individuals: int, steps: float, components: int) -> float:
-    return BLOCK * 1e-9 * (individuals * (5 + 0.6 * components) + steps * 0.17 * components)
+def block_seconds(options: ScanOptions, individuals: int, windows: Windows, components: int) -> float:
+    """The time to draw one block of replicates and to sweep it."""
+    sites = len(windows.shape.sites)
+    drawing = null_model_named(DEFAULT_NULL_MODEL).block_seconds(individuals, sites, components)
+    return drawing + BLOCK * windows.estimated_moves() * components * SECONDS_PER_ADDITION
 
 
 def estimate(dataset: Dataset, options: ScanOptions, windows: Windows) -> Cost:
-    individuals, distinct = dataset.sites.individuals, int(dataset.kind_of.max()) + 1
+    individuals = dataset.sites.individuals
+    distinct = int(dataset.kind_of.max()) + 1
+    spells = sum(len(variable.trajectories.times) for variable in dataset.variables)
     states = sum(len(variable.states) for variable in dataset.variables)
     columns = states * options.basis_functions
-    components = int(min(options.variance**4 * (columns - options.basis_functions) + 1, distinct))
+    components = _likely_components(states, distinct, options)
+    moves = windows.estimated_moves()
+    blocks = block_count(options.permutations)
+
+    preparing = (
+        SECONDS_PER_SPELL * spells
+        + SECONDS_PER_PRODUCT * distinct * columns**2
+        + SECONDS_PER_CUBED_COLUMN * columns**3
+        + SECONDS_PER_SIGN * compared_pairs(distinct, options) * components
+    )
+    permuting = blocks * block_seconds(options, individuals, windows, components)
+    # Windows that do not fit in the cache are built again for each block.
+    builds = 1 if BYTES_PER_MOVE * moves < CACHE_BYTES else blocks
+    building = builds * moves * windows.shape.seconds_per_move
+    rounds = options.max_clusters if options.secondary == "sequential" else 1
+
+    memory = (
+        BYTES_PER_SPELL * spells
+        + BYTES_PER_RANK * individuals * components
+        + BYTES_PER_COVARIANCE * columns**2
+        + BYTES_PER_SITE_SUM * BLOCK * len(dataset.sites) * components
+        + min(BYTES_PER_MOVE * moves, CACHE_BYTES)
+    )
+    return Cost(rounds * (preparing + permuting + building), memory)
+
+
+def _likely_components(states: int, distinct: int, options: ScanOptions) -> int:
+    """M is known only after the encoding. One state's columns follow from the others', so they add nothing."""
+    free_columns = (states - 1) * options.basis_functions
+    components = int(min(options.variance**KEPT_EXPONENT * free_columns + 1, distinct))
     if options.method == "combined":
         components += min(states * (states - 1), MAX_TRANSITION_COLUMNS)
-    steps = windows.estimated_steps()
-    spells = sum(len(variable.trajectories.times) for variable in dataset.variables)
-
-    pairs = 8 * distinct**2 if ranks_are_exact(distinct, options) else 8 * FIT_SAMPLE**2 + distinct * 2000
-    prepare = 1e-9 * (300 * spells + 0.05 * distinct * columns**2 + columns**3 + 0.3 * pairs * components)
-    permute = block_count(options.permutations) * block_seconds(individuals, steps, components)
-    geometry = 1e-7 * steps * (1 if 6 * steps < CACHE_BYTES else block_count(options.permutations))
-    rounds = options.max_clusters if options.secondary == "sequential" else 1
-    memory = (
-        60 * spells
-        + 56 * individuals * components
-        + 48 * columns**2
-        + 12 * BLOCK * len(dataset.sites) * components
-        + min(6 * steps, CACHE_BYTES)
-    )
-    return Cost(rounds * (prepare + permute + geometry), memory)
+    return components

@@ -1,19 +1,19 @@
-"""The first step of a scan: encode and rank. Nothing here looks at who lives where."""
+"""The first stage of a scan: score the trajectories, rank them, and fit the null model."""
 
 import numpy as np
 
 from cfss_engine.base import safe_warnings
-from cfss_engine.base.arrays import Floats, Ints, offsets_of
+from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.base.execution import SERIAL, Execution, serial_blas
 from cfss_engine.dataset.model import Dataset
-from cfss_engine.errors import InputError
-from cfss_engine.options import ScanOptions
-from cfss_engine.pipeline.checks import check_data, check_windows, strata_of
-from cfss_engine.pipeline.cost import ranks_are_exact
+from cfss_engine.nulls.model import null_model_named
+from cfss_engine.options import DEFAULT_NULL_MODEL, ScanOptions
+from cfss_engine.pipeline.checks import check_data, check_windows
 from cfss_engine.pipeline.prepared import Findings, Prepared
-from cfss_engine.results.models import EncodingFunction, EncodingFunctions, EncodingSummary, RankSummary, View
+from cfss_engine.results.models import EncodingFunction, EncodingFunctions, EncodingSummary, RankSummary
 from cfss_engine.scores.encoding import Encoding, clamped_knots, encode
-from cfss_engine.scores.ranks import spatial_ranks
+from cfss_engine.scores.ranked import View, rank_individuals
+from cfss_engine.scores.ranks import ranks_are_exact, spatial_ranks
 from cfss_engine.scores.transitions import excess_jumps
 
 # With fewer distinct trajectories for each component, the ranks are close to a regular simplex.
@@ -21,9 +21,10 @@ ENOUGH_PER_COMPONENT = 3
 
 
 def prepare(dataset: Dataset, options: ScanOptions, execution: Execution = SERIAL) -> Prepared:
-    """Rank the individuals of `dataset` under resolved `options`."""
+    """Score and rank the individuals of `dataset` under resolved `options`."""
     check_data(dataset, options)
     execution.checkpoint()
+    # Individuals of one kind are scored once, through one member, so that they tie exactly.
     _, members, counts = np.unique(dataset.kind_of, return_index=True, return_counts=True)
     exact = ranks_are_exact(len(members), options)
     with serial_blas():
@@ -37,24 +38,14 @@ def prepare(dataset: Dataset, options: ScanOptions, execution: Execution = SERIA
             execution=execution,
         )
         scores = _scores_by_view(dataset, options, encoding, members, counts, execution)
-        ranks = {view: spatial_ranks(z, counts, exact=exact, execution=execution) for view, z in scores.items()}
-
-    execution.checkpoint()
-    strata = strata_of(dataset, options)
-    order = np.argsort(strata, kind="stable")
-    bounds = offsets_of(np.bincount(strata))
-    views = {}
-    for view, distinct in ranks.items():
+        ranks = {view: spatial_ranks(own, counts, exact=exact, execution=execution) for view, own in scores.items()}
         execution.checkpoint()
-        if (scaled := _centre_and_scale(distinct.values[dataset.kind_of[order]], bounds)) is not None:
-            views[view] = scaled
-    if not views:
-        raise InputError(
-            "The strata explain every difference between trajectories. Use coarser strata.", field="strata"
-        )
+        distinct_ranks = {view: own.values for view, own in ranks.items()}
+        ranked = rank_individuals(dataset, distinct_ranks, dataset.stratum_of(options.strata), execution)
+        fitted = null_model_named(DEFAULT_NULL_MODEL).fit(ranked, dataset.sites, execution)
 
     components = encoding.scores.shape[1]
-    converged = all(view.converged for view in ranks.values())
+    converged = all(own.converged for own in ranks.values())
     findings = Findings(
         options=options,
         encoding=EncodingSummary(
@@ -64,12 +55,9 @@ def prepare(dataset: Dataset, options: ScanOptions, execution: Execution = SERIA
         ),
         encoding_functions=_functions(dataset, options, encoding),
         ranks=RankSummary(exact=exact, converged=converged),
-        warnings=_warnings(options, len(members), components, converged, list(views)),
+        warnings=_warnings(options, len(members), components, converged, list(ranked.views)),
     )
-    widths = {view: values.shape[1] for view, values in views.items()}
-    prepared = Prepared(
-        findings, dataset.sites, widths, np.hstack(list(views.values())), dataset.site_of[order], bounds
-    )
+    prepared = Prepared(findings, dataset.sites, ranked, fitted)
     check_windows(dataset, prepared.windows, execution)
     return prepared
 
@@ -86,22 +74,9 @@ def _scores_by_view(
     return scores
 
 
-def _centre_and_scale(ranks: Floats, strata: Ints) -> Floats | None:
-    """Centre within strata and scale to Σ‖R‖² = M·n, in place. None if nothing is left."""
-    sizes = np.diff(strata)
-    if len(sizes) > 1:
-        ranks -= np.repeat(np.add.reduceat(ranks, strata[:-1]) / sizes[:, None], sizes, axis=0)
-    mean_square = np.einsum("ij,ij->", ranks, ranks) / ranks.size
-    if mean_square < 1e-20:
-        return None
-    ranks /= np.sqrt(mean_square)
-    return ranks
-
-
 def _functions(dataset: Dataset, options: ScanOptions, encoding: Encoding) -> EncodingFunctions:
     knots = clamped_knots(options.basis_functions)
-    qualified = len(dataset.variables) > 1
-    labels = [v.label(state, qualified=qualified) for v in dataset.variables for state in range(len(v.states))]
+    labels = [dataset.label(v, state) for v in dataset.variables for state in range(len(v.states))]
     by_state = encoding.coefficients.T.reshape(-1, len(labels), options.basis_functions).tolist()
     return EncodingFunctions(
         knots=tuple((knots * dataset.duration / knots[-1]).tolist()),

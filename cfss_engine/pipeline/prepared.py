@@ -1,16 +1,23 @@
-"""What passes between the steps of a scan, possibly from one machine to another."""
+"""What passes between the stages of a scan, possibly from one machine to another."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from cfss_engine.base.arrays import Floats, Ints, pack, unpack
+from cfss_engine.base.arrays import Arrays
 from cfss_engine.base.documents import Document
+from cfss_engine.base.packing import pack, unpack
 from cfss_engine.dataset.sites import Sites
-from cfss_engine.options import ScanOptions
-from cfss_engine.results.models import Cluster, EncodingFunctions, EncodingSummary, NullDistribution, RankSummary, View
+from cfss_engine.nulls.model import NullModel, null_model_named
+from cfss_engine.options import DEFAULT_NULL_MODEL, ScanOptions
+from cfss_engine.results.models import Cluster, EncodingFunctions, EncodingSummary, NullDistribution, RankSummary
+from cfss_engine.scores.ranked import Ranked
 from cfss_engine.windows.family import Windows
+
+# Format 1 has no fitted arrays. The number also stands for the form of the round's shards: little-endian float32.
+FORMAT = 2
+_FITTED = "fitted_"
 
 
 class Findings(Document):
@@ -27,18 +34,12 @@ class Findings(Document):
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """A round that is ready for its permutations.
-
-    `ranks` (n, ΣM) holds the `views` side by side, each as wide as its entry says and scaled so that
-    Σ‖R‖² = M·n. Individuals are sorted by stratum, and stratum s is the rows `strata[s]:strata[s + 1]`.
-    """
+    """A round that is ready for its replicates. `fitted` is what its null model has worked out from the data."""
 
     findings: Findings
     sites: Sites
-    views: dict[View, int]
-    ranks: Floats
-    site_of: Ints
-    strata: Ints
+    ranked: Ranked
+    fitted: Arrays
 
     @property
     def options(self) -> ScanOptions:
@@ -46,27 +47,30 @@ class Prepared:
 
     @cached_property
     def windows(self) -> Windows:
+        """Built where they are used, since building them is quicker than storing and loading them."""
         return Windows(self.sites, self.options)
 
     @cached_property
-    def single_ranks(self) -> Floats:
-        return self.ranks.astype(np.float32)
-
-    def columns_of(self, view: int) -> slice:
-        widths = list(self.views.values())
-        return slice(sum(widths[:view]), sum(widths[: view + 1]))
-
-    def by_view(self, sums: Floats) -> list[Floats]:
-        """Split site sums (K, ΣM, …) into one contiguous array a view."""
-        return [np.ascontiguousarray(sums[:, self.columns_of(view)]) for view in range(len(self.views))]
+    def null_model(self) -> NullModel:
+        return null_model_named(DEFAULT_NULL_MODEL)(self.ranked, self.sites, self.options.seed or 0, self.fitted)
 
     def to_bytes(self) -> bytes:
-        header = {"findings": self.findings.model_dump(mode="json"), "views": self.views}
-        sites = np.frombuffer(self.sites.to_bytes(), np.uint8)
-        return pack(header, {"sites": sites, "ranks": self.ranks, "site_of": self.site_of, "strata": self.strata})
+        header = {"findings": self.findings.model_dump(mode="json"), "views": self.ranked.views}
+        arrays = {
+            "sites": np.frombuffer(self.sites.to_bytes(), np.uint8),
+            "ranks": self.ranked.values,
+            "site_of": self.ranked.site_of,
+            "strata": self.ranked.strata,
+            **{_FITTED + name: array for name, array in self.fitted.items()},
+        }
+        return pack(header, arrays, format=FORMAT)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Prepared":
-        header, arrays = unpack(data)
-        sites = Sites.from_bytes(arrays.pop("sites").tobytes())
-        return cls(Findings.model_validate(header["findings"]), sites, header["views"], **arrays)
+        header, arrays = unpack(data, newest_format=FORMAT)
+        return cls(
+            Findings.model_validate(header["findings"]),
+            Sites.from_bytes(arrays["sites"].tobytes()),
+            Ranked(header["views"], arrays["ranks"], arrays["site_of"], arrays["strata"]),
+            {name.removeprefix(_FITTED): array for name, array in arrays.items() if name.startswith(_FITTED)},
+        )

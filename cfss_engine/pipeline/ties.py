@@ -9,7 +9,6 @@ from cfss_engine.base.arrays import Floats, Ints, run_starts
 from cfss_engine.base.blocks import BLOCK
 from cfss_engine.base.execution import Execution
 from cfss_engine.kernels.sweep import TIE_TOLERANCE, best_windows
-from cfss_engine.pipeline.permutations import replay
 from cfss_engine.pipeline.prepared import Prepared
 
 # The float32 sweep errs by about 1e-6. A maximum this close to a cluster's statistic is computed again.
@@ -50,12 +49,13 @@ class Maxima:
 
         No search needs the windows that could not reach `lowest` even if they held the longest ranks.
         """
-        ranks = self.prepared.ranks[:, self.prepared.columns_of(view)]
-        lengths = np.sort(np.sqrt(np.einsum("ij,ij->i", ranks, ranks)))[::-1]
-        sizes = np.arange(1.0, self.prepared.windows.limits.largest + 1)
-        longest_sums = np.cumsum(lengths[: len(sizes)])
-        bounds = len(ranks) * longest_sums**2 / (sizes * (len(ranks) - sizes))
-        largest = int(sizes[bounds >= lowest].max(initial=individuals))
+        largest = self.prepared.windows.limits.largest
+        longest_sums = self.prepared.null_model.longest_sums(view)
+        if longest_sums is not None:
+            everyone = len(longest_sums)
+            sizes = np.arange(1.0, largest + 1)
+            bounds = everyone * longest_sums[:largest] ** 2 / (sizes * (everyone - sizes))
+            largest = int(sizes[bounds >= lowest].max(initial=individuals))
         return [individuals, largest] if individuals <= FIRST_SEARCH_SHARE * largest else [largest]
 
 
@@ -71,7 +71,8 @@ def exact_maxima(
     none_taken = np.zeros(len(counts), bool)
 
     def search(of_one_block: Ints) -> Floats:
-        sums = replay(prepared, view, of_one_block, execution)
+        replayed = prepared.null_model.replay(int(of_one_block[0]) // BLOCK, of_one_block % BLOCK, execution)
+        sums = [np.ascontiguousarray(own[:, prepared.ranked.columns_of(view)]) for own in replayed]
         best = np.zeros(len(sums))
         for size in sizes:
             for part in prepared.windows.parts:

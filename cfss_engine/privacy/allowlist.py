@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 from cfss_engine.base.documents import Document
 from cfss_engine.dataset import summary
 from cfss_engine.results import models as results
+from cfss_engine.windows.shape import Window
 
 AnyDocument = TypeVar("AnyDocument", bound=Document)
 
 # What the caller chose, and the names in the caller's files. None of it is computed from the trajectories.
 _GIVEN: dict[type[Document], str] = {
-    results.ResultDocument: "options engine_version",
+    results.ResultDocument: "options reading engine_version",
     results.DataSummary: "states coordinates",
     results.SiteMembership: "site name position",
     results.Profile: "descriptive",
@@ -31,7 +32,7 @@ _GIVEN: dict[type[Document], str] = {
 # The finding itself. A window's centre and size follow from its sites' positions.
 _FINDING: dict[type[Document], str] = {
     results.Cluster: "rank sites p_value significant view",
-    results.Window: "shape centre radius axis_ratio angle",
+    Window: "shape centre radius axis_ratio angle",
     results.SiteMembership: "in_mlc cluster",
 }
 
@@ -58,7 +59,7 @@ _TESTED: dict[type[Document], str] = {
 # Documents inside documents, whose own fields are looked up in turn.
 _PARTS: dict[type[Document], str] = {
     results.ResultDocument: "clusters encoding ranks data",
-    results.ScanResult: "sites details",
+    results.WholeResult: "sites details",
     results.DataSummary: "period",
     results.Cluster: "window profile",
     results.Profile: "time_shares shares_over_time jumps_per_individual",

@@ -131,7 +131,9 @@ def _exposing_sets(shares: _Shares, trajectory_of: Ints, threshold: int, executi
         differs = (np.abs(amounts - usual[:, 0]) > SAME_SHARE) & (np.abs(amounts - usual[:, 1]) > SAME_SHARE)
         unusual += holders[chunk] @ differs
         doubtful = unusual < threshold
-        figures, usual, unusual = figures[doubtful], usual[doubtful], unusual[doubtful]
+        figures = figures[doubtful]
+        usual = usual[doubtful]
+        unusual = unusual[doubtful]
     return np.bincount(figures[unusual > 0, 0], minlength=len(shares.sets)) > 0
 
 

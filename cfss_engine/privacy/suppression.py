@@ -17,14 +17,17 @@ from cfss_engine.results.models import (
     Cluster,
     Contrast,
     Profile,
-    ScanResult,
     SharesOverTime,
     SiteMembership,
     StateContrast,
     StateCurve,
+    WholeResult,
 )
 from cfss_engine.results.profiles import profiles
 from cfss_engine.results.sentences import describe
+
+# Raise this when a rule gets stricter. What was stored under a lower number is suppressed again whenever it is served.
+PRIVACY_RULES = 2
 
 # Shares over time use whichever of these numbers of intervals hides the least; the finest, if several do.
 COARSE_INTERVALS = (12, 6, 3)
@@ -32,10 +35,11 @@ NO_CONTRAST = Contrast(inside=None, outside=None)
 
 # For each variable, the states that are hidden.
 HiddenStates = list[frozenset[int]]
+AnyResult = TypeVar("AnyResult", bound=WholeResult)
 OfState = TypeVar("OfState", StateContrast, StateCurve)
 
 
-def suppress_result(result: ScanResult, dataset: Dataset | None, execution: Execution = SERIAL) -> ScanResult:
+def suppress_result(result: AnyResult, dataset: Dataset | None, execution: Execution = SERIAL) -> AnyResult:
     """What may be shown of `result`. Without its `dataset`, whatever has to be tested against the data is withheld."""
     threshold = result.options.suppress_below or 0
     if not is_private(threshold):
@@ -60,7 +64,7 @@ def suppress_result(result: ScanResult, dataset: Dataset | None, execution: Exec
     return withhold(result.model_copy(update=tested))
 
 
-def _suppress_clusters(result: ScanResult, threshold: int) -> list[Cluster]:
+def _suppress_clusters(result: WholeResult, threshold: int) -> list[Cluster]:
     """Drop the last clusters if they leave a small remainder, and hide sizes that would give the sites' away."""
     shown = list(result.clusters)
 
@@ -90,7 +94,7 @@ def _suppress_sites(sites: Sequence[SiteMembership], clusters: int, threshold: i
     )
 
 
-def _safe_warnings(result: ScanResult, summary: DatasetSummary) -> tuple[str, ...]:
+def _safe_warnings(result: WholeResult, summary: DatasetSummary) -> tuple[str, ...]:
     """A scan's own unsafe warnings leave no trace: that there was one would say that some trajectory is rare."""
     warnings = [*summary.warnings, *filter(safe_warnings.is_safe, result.warnings)]
     if result.data.individuals < 2 * result.data.sites:
@@ -174,7 +178,6 @@ def _even_edges(dataset: Dataset, intervals: int) -> Floats:
 
 
 def _without(figures: Sequence[OfState], hidden: HiddenStates, dataset: Dataset) -> tuple[OfState, ...]:
-    qualified = len(dataset.variables) > 1
     pairs = zip(dataset.variables, hidden, strict=True)
-    labels = {variable.label(state, qualified=qualified) for variable, states in pairs for state in states}
+    labels = {dataset.label(variable, state) for variable, states in pairs for state in states}
     return tuple(figure for figure in figures if figure.state not in labels)

@@ -13,7 +13,6 @@ from cfss_engine.base.names import squeeze
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
-from cfss_engine.keywords import validated
 from cfss_engine.options import ReadingOptions
 from cfss_engine.readers.assembly import assemble
 from cfss_engine.readers.bands import bands_for
@@ -38,27 +37,6 @@ class Records:
 
 Input = str | os.PathLike[str] | pd.DataFrame | Source | Records
 Inputs = Input | Sequence[Input]
-
-
-def read(data: Inputs, sites: Input | None = None, **options: Any) -> Dataset:
-    """Read and validate trajectories. The dataset's `summary` says what was understood.
-
-    Parameters
-    ----------
-    data
-        A DataFrame, a path, or a list of them. Format and layout are detected from the content.
-    sites
-        The sites' positions, unless `data` holds them: a table, GeoJSON or a SaTScan ``.geo`` file.
-    **options
-        Any field of `ReadingOptions`.
-
-    Raises
-    ------
-    InputError
-        If the data or an option cannot be used.
-    """
-    inputs = [data] if isinstance(data, str) or not isinstance(data, Sequence) else data
-    return read_within(ReadingLimits(), inputs, sites, validated(ReadingOptions, options))
 
 
 def read_within(

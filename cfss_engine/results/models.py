@@ -1,28 +1,14 @@
 """What a scan returns."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cfss_engine.base.documents import Document
 from cfss_engine.dataset.summary import DatasetSummary, Period
-from cfss_engine.options import ScanOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-View = Literal["occupancy", "transitions"]
-
-
-class Window(Document):
-    shape: Literal["circular", "elliptic", "flexible"]
-    centre: str
-    """The site that the window is drawn around."""
-    radius: float
-    """km for lon/lat, else the coordinates' unit. An ellipse's longer half-axis; a flexible window's reach."""
-    axis_ratio: float | None = None
-    angle: float | None = None
-    """An ellipse's long axis, in degrees anticlockwise from east."""
+from cfss_engine.options import ReadingOptions, ScanOptions
+from cfss_engine.scores.ranked import View
+from cfss_engine.windows.shape import Window
 
 
 class Contrast(Document):
@@ -120,6 +106,8 @@ class ResultDocument(Document):
     data: DataSummary
     options: ScanOptions
     """Every option as it was resolved, the seed included."""
+    reading: ReadingOptions
+    """The reading options that were applied. With these and `options`, the same files give the same result."""
     warnings: tuple[str, ...]
     engine_version: str
 
@@ -186,32 +174,16 @@ class ScanDetails(Document):
     dataset: DatasetSummary
 
 
-class ScanResult(ResultDocument):
-    """A finished scan. It serialises to the same document as the service's result route."""
+class WholeResult(ResultDocument):
+    """The result's document, with the larger parts that the service gives by routes of their own."""
 
     sites: tuple[SiteMembership, ...] = Field(exclude=True, repr=False)
     details: ScanDetails = Field(exclude=True, repr=False)
 
-    def sites_frame(self) -> "pd.DataFrame":
-        """Per-site membership, one row a site."""
-        from cfss_engine.output.exports import sites_frame
-
-        return sites_frame(self)
-
-    def to_csv(self) -> str:
-        """Per-site membership, safe to open in a spreadsheet."""
-        from cfss_engine.output.exports import sites_csv
-
-        return sites_csv(self)
-
-    def to_geojson(self) -> str:
-        """The sites, and the outlines of the most likely and the significant clusters."""
-        from cfss_engine.output.exports import sites_geojson
-
-        return sites_geojson(self)
-
-    def to_html(self) -> str:
-        """The report: one self-contained page."""
-        from cfss_engine.output.report.page import render
-
-        return render(self)
+    @model_validator(mode="before")
+    @classmethod
+    def _take_reading_from_details(cls, values: Any) -> Any:
+        """The first release stored the reading options only among the details."""
+        if isinstance(values, dict) and "reading" not in values and "details" in values:
+            return values | {"reading": ScanDetails.model_validate(values["details"]).dataset.reading}
+        return values

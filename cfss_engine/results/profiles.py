@@ -1,19 +1,17 @@
 """How each cluster differs from everywhere else, in plain descriptive terms."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from cfss_engine.base.arrays import Flags, Floats, Ints
+from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.base.execution import Execution
-from cfss_engine.dataset.model import Dataset, Variable
+from cfss_engine.dataset.model import Dataset
 from cfss_engine.dataset.tallies import Tally, tally
 from cfss_engine.results.models import (
     Contrast,
     NumericContrast,
     Profile,
-    SampleTrajectory,
     SharesOverTime,
     StateContrast,
     StateCurve,
@@ -22,8 +20,6 @@ from cfss_engine.results.models import (
 from cfss_engine.results.sentences import describe
 
 INTERVALS = 60
-SAMPLES = 20
-LONGEST_SAMPLE = 400
 
 
 def natural_edges(dataset: Dataset) -> Floats:
@@ -55,9 +51,12 @@ def _profile(
         return {"inside": inside, "outside": outside}
 
     individuals = sides(sizes)
-    shares, curves, rates, lengths = [], [], [], []
+    shares = []
+    curves = []
+    rates = []
+    lengths = []
     for variable, totals in zip(dataset.variables, tallies, strict=True):
-        labels = [variable.label(state, qualified=len(tallies) > 1) for state in range(len(variable.states))]
+        labels = [dataset.label(variable, state) for state in range(len(variable.states))]
         over_time = sides(totals.time)
         time = over_time.sum(axis=2)
         spells = sides(totals.spells)
@@ -88,30 +87,5 @@ def _profile(
 
 
 def _rounded(value: float) -> float:
+    """To ten digits, so that the order of a sum leaves no trace."""
     return float(f"{value:.10g}")
-
-
-def sample_trajectories(dataset: Dataset, inside: Flags) -> list[SampleTrajectory]:
-    """Trajectories evenly spread through the sorted ones of each side, for every variable."""
-    samples = []
-    for side in (True, False):
-        people = np.flatnonzero(inside == side)
-        people = people[np.argsort(dataset.kind_of[people], kind="stable")]
-        count = min(SAMPLES, len(people))
-        chosen = people[((np.arange(count) + 0.5) * len(people) / count).astype(int)]
-        for variable in dataset.variables:
-            samples += _samples(dataset, variable, chosen.tolist(), side)
-    return samples
-
-
-def _samples(dataset: Dataset, variable: Variable, people: Sequence[int], inside: bool) -> list[SampleTrajectory]:
-    samples = []
-    for person in people:
-        own = variable.trajectories.take(variable.trajectory_of[person : person + 1])
-        times, states = own.times, own.states
-        if len(times) > LONGEST_SAMPLE:  # finer than a chart can show
-            times = np.linspace(0, dataset.duration, LONGEST_SAMPLE, endpoint=False)
-            states = states[np.searchsorted(own.times, times, side="right") - 1]
-        labels = tuple(variable.label(state, qualified=len(dataset.variables) > 1) for state in states)
-        samples.append(SampleTrajectory(inside=inside, times=tuple(times.tolist()), states=labels))
-    return samples

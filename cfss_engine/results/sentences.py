@@ -15,6 +15,9 @@ NOTABLE_JUMPS = 0.2
 # Timing is mentioned where one part of the period differs this many times more than the whole.
 NOTABLE_TIMING = 3
 PARTS_OF_PERIOD = 6
+LEAST_TIMING_GAP = 0.01
+# Jumps come first where their relative difference is this many times the largest difference in shares.
+LEADING_JUMPS = 5
 
 
 def describe(
@@ -25,6 +28,7 @@ def describe(
     means: Sequence[NumericContrast],
     period: Period,
 ) -> str:
+    """One sentence on the state that the cluster gains most, its timing, its jumps and its numeric means."""
     clauses = []
     largest = 0.0
     if shares:
@@ -39,7 +43,7 @@ def describe(
     if abs(_gap(jumps)) > NOTABLE_JUMPS * min(jumps.inside or 0, jumps.outside or 0):
         clause = f"changes state {jumps.inside:,.1f} times for each individual, against {jumps.outside:,.1f} elsewhere"
         ratio = abs(_gap(jumps)) / max(jumps.inside or 0, jumps.outside or 0)
-        clauses.insert(0 if ratio > 5 * largest else len(clauses), clause)
+        clauses.insert(0 if ratio > LEADING_JUMPS * largest else len(clauses), clause)
     clauses += [f"has a mean {m.name} of {m.inside:,.4g}, against {m.outside:,.4g} elsewhere" for m in means]
     if not clauses:
         return "No difference that can be shown stands out. This is descriptive, not a test."
@@ -48,7 +52,13 @@ def describe(
 
 def percentages(first: float, second: float) -> tuple[str, str]:
     """Whole percentages, unless the two shares are small or close."""
-    digits = 0 if abs(first - second) >= 0.02 else 1 if abs(first - second) >= 0.002 else 2
+    gap = abs(first - second)
+    if gap >= 0.02:
+        digits = 0
+    elif gap >= 0.002:
+        digits = 1
+    else:
+        digits = 2
     return f"{first:.{digits}%}", f"{second:.{digits}%}"
 
 
@@ -57,6 +67,7 @@ def _gap(contrast: Contrast) -> float:
 
 
 def _timing(curves: Sequence[StateCurve], edges: Floats, period: Period, at_least: float) -> str | None:
+    """A clause on the part of the period where a state's share differs most, if by more than `at_least`."""
     parts = np.array_split(np.arange(len(edges) - 1), min(PARTS_OF_PERIOD, len(edges) - 1))
     options = [
         (float(np.mean(np.take(curve.inside, part))), float(np.mean(np.take(curve.outside, part))), curve.state, part)
@@ -66,9 +77,10 @@ def _timing(curves: Sequence[StateCurve], edges: Floats, period: Period, at_leas
     if not options:
         return None
     inside, outside, state, part = max(options, key=lambda option: option[0] - option[1])
-    if inside - outside <= max(at_least, 0.01):
+    if inside - outside <= max(at_least, LEAST_TIMING_GAP):
         return None
-    start, end = _moment(period, edges[part[0]]), _moment(period, edges[part[-1] + 1])
+    start = _moment(period, edges[part[0]])
+    end = _moment(period, edges[part[-1] + 1])
     here, elsewhere = percentages(inside, outside)
     return f"is in {state} {here} of the time between {start} and {end}, against {elsewhere} elsewhere"
 

@@ -1,4 +1,4 @@
-"""Functional multiple correspondence analysis: from trajectories to a few scores each."""
+"""Functional multiple correspondence analysis: from trajectories to a few scores each (method page, section 1)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ NULL_DIRECTION = 1e-12
 # Relative to the period's length, which bounds every eigenvalue.
 NULL_EIGENVALUE = 1e-11
 EQUAL_EIGENVALUES = 1e-8
+DEGREE = 3
 CHUNK_VALUES = 500_000
 
 
@@ -30,8 +31,9 @@ class Encoding:
 
 
 def clamped_knots(basis_functions: int) -> Floats:
-    pieces = basis_functions - 3
-    return np.asarray(np.clip(np.arange(-3.0, pieces + 4), 0, pieces))
+    """Knots one unit apart from 0, with the first and the last repeated, so that the splines sum to 1 throughout."""
+    pieces = basis_functions - DEGREE
+    return np.asarray(np.clip(np.arange(-DEGREE, pieces + DEGREE + 1.0), 0, pieces))
 
 
 def encode(
@@ -65,7 +67,8 @@ def encode(
         integrals -= origin
         return weights[chunk] @ integrals, (integrals.T * weights[chunk]) @ integrals, gram
 
-    mean, squares = np.zeros(columns), np.zeros((columns, columns))
+    mean = np.zeros(columns)
+    squares = np.zeros((columns, columns))
     gram = np.zeros((columns // basis_functions, basis_functions, basis_functions))
     for chunk_mean, chunk_squares, chunk_gram in execution.map(moments, chunks):
         mean += chunk_mean
@@ -83,7 +86,8 @@ def _integrate(
 ) -> tuple[Floats, Floats]:
     """The members' rows of V (members, J·L), and their part of F's blocks (J, L, L)."""
     trajectories = variable.trajectories.take(variable.trajectory_of[members])
-    size, spacing = len(knots) - 4, duration / knots[-1]
+    size = len(knots) - DEGREE - 1
+    spacing = duration / knots[-1]
     integrals = np.zeros((len(members), len(variable.states), size))
     gram = np.zeros((len(variable.states), size, size))
     times = trajectories.times / spacing
@@ -120,6 +124,7 @@ def _whiten(block: Floats) -> Floats:
 
 
 def _components_needed(eigenvalues: Floats, variance: float) -> int:
+    """M: the fewest components whose eigenvalues reach the share `variance` of their sum."""
     shares = np.cumsum(eigenvalues) / eigenvalues.sum()
     last = int(np.argmax(shares >= variance - 1e-12))
     # A cut between equal eigenvalues would keep an arbitrary part of their eigenspace.

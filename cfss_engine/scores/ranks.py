@@ -1,5 +1,10 @@
-"""Affine-invariant spatial ranks of weighted points."""
+"""Affine-invariant spatial ranks of weighted points (method page, section 2).
 
+A point's rank is the mean of the unit vectors towards it from all the others, after a linear map A that makes the
+ranks' covariance spherical.
+"""
+
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,15 +12,27 @@ import numpy as np
 
 from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.base.execution import Execution, slices
-from cfss_engine.kernels.signs import UNROLLED, sum_signs
-from cfss_engine.pipeline.cost import FIT_SAMPLE, REFERENCE_SAMPLE
+from cfss_engine.options import ScanOptions
+
+# Ranks are exact up to this many distinct trajectories, and sampled above it. These three are part of the result.
+EXACT_RANKS_LIMIT = 5000
+FIT_SAMPLE = 2048
+REFERENCE_SAMPLE = 4096
 
 TOLERANCE = 1e-6
 MAX_PASSES = 100
 # Beyond this, A would lift the scores' rounding noise above the distance at which points tie.
 MAX_CONDITION = 1e5
+# The passes that Anderson acceleration looks back on.
 HISTORY = 5
+USUAL_PASSES = 8
+# Relative to a column's size, or to a unit variance, less than this is rounding noise.
+CONSTANT_COLUMN = 1e-12
+NULL_DIRECTION = 1e-10
+
+# A tile of reference points fits the first-level cache, and its width is a whole number of vector registers.
 TILE_BYTES = 24_000
+LANES = 32
 PAIRS_PER_CHUNK = 8_000_000
 
 
@@ -25,6 +42,17 @@ class Ranks:
 
     values: Floats
     converged: bool
+
+
+def ranks_are_exact(distinct: int, options: ScanOptions) -> bool:
+    return options.exact_ranks or distinct <= EXACT_RANKS_LIMIT
+
+
+def compared_pairs(distinct: int, options: ScanOptions) -> float:
+    """About how many spatial signs the ranks take, counting those in float32 as halves."""
+    if ranks_are_exact(distinct, options):
+        return USUAL_PASSES * distinct**2
+    return USUAL_PASSES * FIT_SAMPLE**2 + distinct * REFERENCE_SAMPLE / 2
 
 
 def spatial_ranks(scores: Floats, counts: Ints, *, exact: bool, execution: Execution) -> Ranks:
@@ -53,10 +81,10 @@ def standardise(scores: Floats, weights: Floats) -> Floats:
     """Centre and whiten, dropping constant columns and null directions."""
     centred = scores - weights @ scores
     spread = np.sqrt(weights @ centred**2)
-    varying = spread > 1e-12 * np.abs(scores).max(axis=0)
+    varying = spread > CONSTANT_COLUMN * np.abs(scores).max(axis=0)
     centred = centred[:, varying] / spread[varying]
     values, vectors = np.linalg.eigh((centred.T * weights) @ centred)
-    kept = values > 1e-10
+    kept = values > NULL_DIRECTION
     if kept.all():  # the symmetric root leaves uncorrelated scores as they are
         return np.asarray(centred @ ((vectors / np.sqrt(values)) @ vectors.T))
     return np.asarray(centred @ (vectors[:, kept] / np.sqrt(values[kept])))
@@ -75,11 +103,14 @@ def _sample(counts: Ints, size: int) -> tuple[Ints, Floats]:
 
 
 def _ranks_against(points: Floats, reference: Floats, weights: Floats, execution: Execution) -> Floats:
+    """The ranks (points, M) of some points among weighted `reference` points, which are laid out for the kernel."""
+    from cfss_engine.kernels.signs import UNROLLED, sum_signs  # the API costs a scan without loading Numba
+
     count, components = reference.shape
-    padded = -(-components // UNROLLED) * UNROLLED
-    widest = max(TILE_BYTES // (padded * points.itemsize) // 32, 2) * 32
-    tiles = -(-count // widest)
-    width = -(-count // (32 * tiles)) * 32
+    padded = math.ceil(components / UNROLLED) * UNROLLED
+    widest = max(TILE_BYTES // (padded * points.itemsize) // LANES, 2) * LANES
+    tiles = math.ceil(count / widest)
+    width = math.ceil(count / (LANES * tiles)) * LANES
 
     def filled(values: Floats, *shape: int) -> Floats:
         """Zero weights and zero components change no sum."""
@@ -98,13 +129,13 @@ def _ranks_against(points: Floats, reference: Floats, weights: Floats, execution
 
 @dataclass(frozen=True, eq=False)
 class _Pass:
-    """The ranks under A = exp(`logarithm`). `step` is the plain update, if their covariance has one."""
+    """The ranks under A = exp(`logarithm`). `update` is the plain change to it; None if the ranks lie in a subspace."""
 
     logarithm: Floats
     transform: Floats
     ranks: Floats
     error: float
-    step: Floats | None
+    update: Floats | None
 
     @property
     def converged(self) -> bool:
@@ -115,6 +146,7 @@ def _fit(points: Floats, weights: Floats, execution: Execution) -> _Pass:
     """Iterate towards the A that makes the ranks' covariance spherical; return the last sound pass."""
 
     def attempt(logarithm: Floats) -> _Pass | None:
+        # A's condition number is e to the range of its logarithm's eigenvalues.
         if np.ptp(np.linalg.eigvalsh(logarithm)) > np.log(MAX_CONDITION):
             return None
         return _run_pass(points, weights, logarithm, execution)
@@ -123,11 +155,12 @@ def _fit(points: Floats, weights: Floats, execution: Execution) -> _Pass:
     history = [_run_pass(points, weights, np.zeros((components, components)), execution)]
     for _ in range(MAX_PASSES):
         current = history[-1]
-        if current.converged or current.step is None:
+        if current.converged or current.update is None:
             break
         following = attempt(_extrapolate(history)) if len(history) > 1 else None
-        if following is None or following.step is None or _norm(following.step) > _norm(current.step):
-            following = attempt(current.logarithm + current.step)
+        if following is None or following.update is None or _norm(following.update) > _norm(current.update):
+            # Unguarded, acceleration diverges on degenerate data. Take the plain update, and start its history again.
+            following = attempt(current.logarithm + current.update)
             history = [current]
         if following is None:
             break
@@ -141,23 +174,23 @@ def _run_pass(points: Floats, weights: Floats, logarithm: Floats, execution: Exe
     ranks = _ranks_against(moved, moved, weights, execution)
     identity = np.eye(len(logarithm))
     shape = (ranks.T * weights) @ ranks
-    step = None
+    update = None
     if np.trace(shape) > 0:
         shape *= len(shape) / np.trace(shape)
     if np.linalg.eigvalsh(shape)[0] > MAX_CONDITION**-2:
         # C^(-1/2) A, less a rotation that changes no statistic, is again symmetric.
         _, values, vectors = np.linalg.svd(_of_symmetric(lambda value: value**-0.5, shape) @ transform)
         logarithms = np.log(values)
-        step = (vectors.T * (logarithms - logarithms.mean())) @ vectors - logarithm
-    return _Pass(logarithm, transform, ranks, float(np.abs(shape - identity).max()), step)
+        update = (vectors.T * (logarithms - logarithms.mean())) @ vectors - logarithm
+    return _Pass(logarithm, transform, ranks, float(np.abs(shape - identity).max()), update)
 
 
 def _extrapolate(history: list[_Pass]) -> Floats:
-    """Anderson acceleration: the mix of recent updates whose steps come closest to cancelling."""
-    steps = np.array([past.step for past in history]).reshape(len(history), -1)
-    updates = steps + np.array([past.logarithm.ravel() for past in history])
-    mix = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-8)[0]
-    logarithm: Floats = (updates[-1] - mix @ np.diff(updates, axis=0)).reshape(history[-1].logarithm.shape)
+    """Anderson acceleration: the mix of the recent passes' targets whose updates come closest to cancelling."""
+    updates = np.array([past.update for past in history]).reshape(len(history), -1)
+    targets = updates + np.array([past.logarithm.ravel() for past in history])
+    mix = np.linalg.lstsq(np.diff(updates, axis=0).T, updates[-1], rcond=1e-8)[0]
+    logarithm: Floats = (targets[-1] - mix @ np.diff(targets, axis=0)).reshape(history[-1].logarithm.shape)
     return logarithm
 
 
@@ -166,5 +199,6 @@ def _norm(matrix: Floats) -> float:
 
 
 def _of_symmetric(function: Callable[[Floats], Floats], matrix: Floats) -> Floats:
+    """A function of a symmetric matrix, through its eigenvalues."""
     values, vectors = np.linalg.eigh(matrix)
     return np.asarray((vectors * function(values)) @ vectors.T)

@@ -7,7 +7,10 @@ import numpy as np
 from cfss_engine.base.arrays import Floats, Ints, run_starts
 from cfss_engine.base.execution import Execution
 from cfss_engine.dataset.model import Variable
-from cfss_engine.pipeline.cost import MAX_TRANSITION_COLUMNS
+
+# With many states, only the commonest jumps are scanned. This is part of the result.
+MAX_TRANSITION_COLUMNS = 16
+ROUNDING_NOISE = 1e-12
 
 
 def excess_jumps(
@@ -26,22 +29,27 @@ def _commonest(totals: Floats) -> Ints:
 def _excess_jumps(
     variable: Variable, members: Ints, counts: Ints, duration: float, execution: Execution
 ) -> tuple[Floats, Floats]:
+    """One variable's columns of D, and the total jumps behind each."""
     execution.checkpoint()
     trajectories = variable.trajectories.take(variable.trajectory_of[members])
-    owner = np.repeat(np.arange(len(members)), trajectories.lengths)
-    states, size = trajectories.states.astype(np.int64), len(variable.states)
+    member_of = np.repeat(np.arange(len(members)), trajectories.lengths)
+    states = trajectories.states.astype(np.int64)
+    size = len(variable.states)
     stays = trajectories.ends(duration) - trajectories.times
     execution.checkpoint()
-    arrivals = np.flatnonzero(~run_starts(owner))
-    pair, jumper = states[arrivals - 1] * size + states[arrivals], owner[arrivals]
+    arrivals = np.flatnonzero(~run_starts(member_of))
+    # A pair of states is coded as (state left) × size + (state entered).
+    pair = states[arrivals - 1] * size + states[arrivals]
+    jumper = member_of[arrivals]
     totals = np.bincount(pair, counts[jumper], size * size).astype(float)
     kept = _commonest(totals)
     excess = np.empty((len(members), len(kept)))
     for column, code in enumerate(kept):
         execution.checkpoint()
-        exposure = np.bincount(owner, stays * (states == code // size))
+        exposure = np.bincount(member_of, stays * (states == code // size))
         jumps = np.bincount(jumper[pair == code], minlength=len(members))
-        column_excess = jumps - totals[code] / (counts @ exposure) * exposure
+        pooled_rate = totals[code] / (counts @ exposure)
+        column_excess = jumps - pooled_rate * exposure
         # Where everyone jumps exactly as expected, what is left is rounding noise.
-        excess[:, column] = np.where(np.abs(column_excess) < 1e-12, 0, column_excess)
+        excess[:, column] = np.where(np.abs(column_excess) < ROUNDING_NOISE, 0, column_excess)
     return excess, totals[kept]

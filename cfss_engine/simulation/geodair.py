@@ -13,6 +13,13 @@ STATIONS_PER_DEPARTEMENT = 3
 SOUTH_EAST = (5.6, 43.9)
 CLUSTER_KM = 150
 USUAL_EFFECT = 0.6
+SCATTER_DEGREES = 0.15
+MEDIAN_PM10 = 16
+LOG_SPREAD = 0.3
+INVALID_SHARE = 0.01
+# The squares of these two add up to one, so every day has the same variance.
+FROM_YESTERDAY = 0.6
+NEW_TODAY = 0.8
 
 
 def geodair_export(
@@ -31,15 +38,19 @@ def geodair_export(
     stations = departements().loc[lambda table: table.index.repeat(STATIONS_PER_DEPARTEMENT)].reset_index(drop=True)
     number = (stations.index % STATIONS_PER_DEPARTEMENT + 1).astype(str)
     codes = "FR" + stations["site"] + "90" + number
-    places = (stations[["lon", "lat"]].to_numpy() + generator.uniform(-0.15, 0.15, (len(stations), 2))).round(6)
+    scatter = generator.uniform(-SCATTER_DEGREES, SCATTER_DEGREES, (len(stations), 2))
+    places = (stations[["lon", "lat"]].to_numpy() + scatter).round(6)
     inside = np.linalg.norm(geodesy.project(np.array(centre), geodesy.cartesian(places)), axis=1) <= CLUSTER_KM
 
     # One national weather, and each station's own departures from it; both persist from day to day.
     noise = generator.normal(size=(days, len(stations) + 1))
     for day in range(1, days):
-        noise[day] = 0.6 * noise[day - 1] + 0.8 * noise[day]
-    values = (16 * np.exp(0.3 * noise[:, :1] + 0.3 * noise[:, 1:]) * (1 + effect * inside)).ravel()
-    valid = generator.random(len(values)) > 0.01
+        noise[day] = FROM_YESTERDAY * noise[day - 1] + NEW_TODAY * noise[day]
+    national = noise[:, :1]
+    local = noise[:, 1:]
+    usual = MEDIAN_PM10 * np.exp(LOG_SPREAD * national + LOG_SPREAD * local)
+    values = (usual * np.where(inside, 1 + effect, 1)).ravel()
+    valid = generator.random(len(values)) > INVALID_SHARE
     station = np.tile(np.arange(len(stations)), days)
     dates = np.repeat([f"{start + timedelta(day):%Y/%m/%d}" for day in range(days)], len(stations))
     table = pd.DataFrame(

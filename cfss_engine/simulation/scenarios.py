@@ -17,6 +17,7 @@ PARIS_AREA = ("75", "77", "78", "91", "92", "93", "94", "95")
 # For each scenario: the effect used by default, and the largest that is allowed.
 EFFECTS = {"i": (0.75, 50), "ii": (0.3, 50), "iii": (0.5, 0.7), "stationary": (0.6, 50), "episode": (1.5, 4)}
 
+# One entry an event: the individual, the time and the state.
 Events = tuple[Ints, Floats, Ints]
 
 
@@ -51,6 +52,15 @@ def simulate(
     sites, cluster
         A table with a ``site`` column, and the ids of the sites with the effect. By default the 94
         départements of mainland France, and the eight around Paris.
+    individuals_per_site
+        The paper has 10.
+    seed
+        Makes the data repeatable.
+
+    Returns
+    -------
+    Simulation
+        With the tables `events` and `sites`, and the planted `cluster`.
     """
     if scenario not in EFFECTS:
         raise InputError(f"There is no scenario {quote(scenario)}. Use one of: {', '.join(EFFECTS)}.", field="scenario")
@@ -68,8 +78,10 @@ def simulate(
     site_of = np.repeat(np.arange(len(ids)), individuals_per_site)
     inside = ids.isin(list(cluster)).to_numpy()[site_of]
     generator = np.random.default_rng(seed)
-    draw = _episodes if scenario == "episode" else _markov_jumps
-    individual, time, state = draw(scenario, effect, inside, generator)
+    if scenario == "episode":
+        individual, time, state = _episodes(effect, inside, generator)
+    else:
+        individual, time, state = _markov_jumps(scenario, effect, inside, generator)
     order = np.lexsort((time, individual))
     events = pd.DataFrame(
         {
@@ -99,18 +111,24 @@ def _parameters(scenario: str, effect: float) -> tuple[list[float], list[list[fl
 
 
 def _markov_jumps(scenario: str, effect: float, inside: Flags, generator: np.random.Generator) -> Events:
-    rates, moves = (
-        np.array(pair) for pair in zip(_parameters(scenario, 0), _parameters(scenario, effect), strict=True)
-    )
-    thresholds, group = moves.cumsum(axis=2)[:, :, :2], inside.astype(int)
+    """Draw everyone's next jump at once, until all have passed the end of the period."""
+    usual_rates, usual_targets = _parameters(scenario, 0)
+    cluster_rates, cluster_targets = _parameters(scenario, effect)
+    group = inside.astype(int)
+    rates = np.array([usual_rates, cluster_rates])
+    # The next state is the number of these that a uniform draw reaches.
+    thresholds = np.array([usual_targets, cluster_targets]).cumsum(axis=2)[:, :, :2]
     everyone = np.arange(len(inside))
     state = generator.integers(3, size=len(inside)) if scenario == "stationary" else np.zeros(len(inside), int)
-    moving, time = everyone, np.zeros(len(inside))
+    moving = everyone
+    time = np.zeros(len(inside))
     rounds = [(moving, time, state.copy())]
     while len(moving):
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore"):  # an absorbing state is left after an infinite time
             time = time + generator.exponential(size=len(moving)) / rates[group[moving], state[moving]]
-        moving, time = moving[time < DURATION], time[time < DURATION]
+        in_period = time < DURATION
+        moving = moving[in_period]
+        time = time[in_period]
         state[moving] = (generator.random((len(moving), 1)) >= thresholds[group[moving], state[moving]]).sum(axis=1)
         rounds.append((moving, time, state[moving]))
     rounds.append((everyone, np.full(len(inside), DURATION), state))
@@ -118,7 +136,8 @@ def _markov_jumps(scenario: str, effect: float, inside: Flags, generator: np.ran
     return individual, times, states
 
 
-def _episodes(scenario: str, effect: float, inside: Flags, generator: np.random.Generator) -> Events:
+def _episodes(effect: float, inside: Flags, generator: np.random.Generator) -> Events:
+    """Each individual leaves e1 once, for e2 or e3, and comes back."""
     size = len(inside)
     start = generator.uniform(2, 10, size) + effect * inside
     times = np.concatenate([np.zeros(size), start, start + generator.uniform(1, 4, size), np.full(size, DURATION)])

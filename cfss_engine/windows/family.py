@@ -1,23 +1,15 @@
-"""The windows of a scan. A new shape is one module that fits `walks.Shape`, and one entry in `SHAPES`."""
-
-from collections.abc import Callable
+"""All the windows of one scan (method page, section 3)."""
 
 import numpy as np
 
 from cfss_engine.base.execution import SERIAL, Execution
 from cfss_engine.dataset.sites import Sites
 from cfss_engine.options import ScanOptions
-from cfss_engine.windows.shapes.circular import Circular
-from cfss_engine.windows.shapes.elliptic import Elliptic
-from cfss_engine.windows.shapes.flexible import Flexible
-from cfss_engine.windows.walks import Limits, Shape, Walks
+from cfss_engine.windows.shape import Limits, shape_named
+from cfss_engine.windows.walks import Walks
 
-SHAPES: dict[str, Callable[[Sites, Limits, ScanOptions], Shape]] = {
-    "circular": Circular,
-    "elliptic": Elliptic,
-    "flexible": Flexible,
-}
 CACHE_BYTES = 512 * 2**20
+SAMPLED_PARTS = 4
 
 
 class Windows:
@@ -26,9 +18,10 @@ class Windows:
     def __init__(self, sites: Sites, options: ScanOptions) -> None:
         # The allowance keeps a product such as 0.29 × 100 from rounding down to 28.
         largest = int(options.max_share * sites.individuals + 1e-9)
-        largest = min(largest, sites.individuals - max(options.suppress_below or 0, 1))
+        fewest_outside = max(options.suppress_below or 0, 1)
+        largest = min(largest, sites.individuals - fewest_outside)
         self.limits = Limits(options.min_individuals or 1, largest, options.max_radius)
-        self.shape = SHAPES[options.windows](sites, self.limits, options)
+        self.shape = shape_named(options.windows)(sites, self.limits, options)
         self.parts = range(self.shape.parts)
         self._kept: dict[int, Walks] = {}
         self._kept_bytes = 0
@@ -42,13 +35,14 @@ class Windows:
         return walks
 
     def any(self, execution: Execution = SERIAL) -> bool:
+        """Whether any window is admissible."""
         for part in self.parts:
             execution.checkpoint()
             if self.walks(part).closes.any():
                 return True
         return False
 
-    def estimated_steps(self) -> float:
-        """The additions that one permutation takes, from a few parts."""
-        sample = np.unique(np.linspace(0, len(self.parts) - 1, 4).astype(int))
+    def estimated_moves(self) -> float:
+        """The additions that a sweep of one replicate takes, judging by a few parts."""
+        sample = np.unique(np.linspace(0, len(self.parts) - 1, SAMPLED_PARTS).astype(int))
         return len(self.parts) * float(np.mean([len(self.walks(int(part)).sites) for part in sample]))

@@ -1,5 +1,6 @@
 """The sites near each centre, found a few centres at a time so that no K × K array is ever built."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +10,10 @@ from scipy.spatial.distance import cdist
 from cfss_engine.base.arrays import Floats, Ints, offsets_of
 from cfss_engine.base.execution import slices
 from cfss_engine.dataset.sites import Sites
-from cfss_engine.windows.walks import Limits, Walks
+from cfss_engine.windows.shape import Limits
+from cfss_engine.windows.walks import Walks
 
+# Sites whose distances from a centre differ by less than this share enter a window together.
 EQUAL_DISTANCE = 1e-9
 PAIRS_PER_PART = 500_000
 SAMPLED_SITES = 1000
@@ -26,6 +29,7 @@ class Neighbourhoods:
         self.parts = slices(len(sites), PAIRS_PER_PART // self._widest)
 
     def padded(self, distance: float) -> float:
+        """The largest distance that still counts as equal to this one."""
         return distance * (1 + EQUAL_DISTANCE) + self.noise
 
     @cached_property
@@ -38,14 +42,15 @@ class Neighbourhoods:
         if self.limits.radius is None or len(self.sites) ** 2 <= PAIRS_PER_PART:
             return len(self.sites)
         # This only sizes the parts, so a sample will do. Counting every site can take seconds, with no way to stop.
-        stride = -(-len(self.sites) // SAMPLED_SITES)
+        stride = math.ceil(len(self.sites) / SAMPLED_SITES)
         sample = KDTree(self.sites.points[np.random.default_rng(0).permutation(len(self.sites))[::stride]])
         widest = stride * int(sample.query_ball_point(self.sites.points, self.reach, return_length=True).max())
         return widest if widest < len(self.sites) / 4 else len(self.sites)
 
     def around(self, part: int) -> tuple[Ints, Ints, Floats]:
         """Some centres (c,), with candidate sites and their straight-line distances, both (c, k)."""
-        rows, points = self.parts[part], self.sites.points
+        rows = self.parts[part]
+        points = self.sites.points
         centres = np.arange(rows.start, rows.stop)
         if self._widest == len(points):
             distances = cdist(points[rows], points)
@@ -57,12 +62,15 @@ class Neighbourhoods:
     def chains(self, centres: Ints, near: Ints, distances: Floats, reach: float, penalty: float = 1.0) -> Walks:
         """Windows that take in the `near` sites by increasing distance; equally distant ones together."""
         order = np.argsort(distances, axis=1)
-        near, distances = np.take_along_axis(near, order, 1), np.take_along_axis(distances, order, 1)
+        near = np.take_along_axis(near, order, 1)
+        distances = np.take_along_axis(distances, order, 1)
         sizes = np.cumsum(self.sites.counts[near], axis=1)
         closes = (distances <= reach) & (sizes >= self.limits.smallest) & (sizes <= self.limits.largest)
+        # A window does not close between two sites that are equally far.
         closes[:, :-1] &= distances[:, 1:] > distances[:, :-1] * (1 + EQUAL_DISTANCE) + self.noise
+        # A walk ends at its last admissible window.
         lengths = np.where(closes.any(axis=1), closes.shape[1] - closes[:, ::-1].argmax(axis=1), 0)
         needed = np.arange(closes.shape[1]) < lengths[:, None]
-        steps = near[needed].astype(np.int32)
-        levels = np.zeros(len(steps), np.uint8)
-        return Walks(centres, offsets_of(lengths), steps, levels, closes[needed], penalty=penalty)
+        moves = near[needed].astype(np.int32)
+        levels = np.zeros(len(moves), np.uint8)
+        return Walks(centres, offsets_of(lengths), moves, levels, closes[needed], penalty=penalty)

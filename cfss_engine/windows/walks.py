@@ -1,31 +1,20 @@
 """The one form in which every shape hands its windows to the sweep."""
 
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
 from cfss_engine.base.arrays import Flags, Ints
-from cfss_engine.results.models import Window
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What makes a window admissible: its individuals, and its radius."""
-
-    smallest: int
-    largest: int
-    radius: float | None
 
 
 @dataclass(frozen=True, eq=False)
 class Walks:
-    """Windows listed so that each costs one addition: a walk for each centre, a site for each step.
+    """Windows listed so that each costs one addition: a walk for each centre, and a site for each move.
 
-    Walk w is the steps `offsets[w]:offsets[w + 1]`. A step adds `sites[step]` to the set held at
-    `levels[step]`. In a chain (`branching` 0) there is one level, which grows. In a tree (`branching` 1)
-    the new set is held one level down. It is an admissible window if `closes[step]`.
-    `penalty` multiplies the statistic.
+    Walk w is the moves `offsets[w]:offsets[w + 1]`. A move adds `sites[move]` to the set held at `levels[move]`,
+    and puts the new set at that level plus `branching`. So a chain (`branching` 0) has one set, which grows, and a
+    tree (`branching` 1) keeps each set for its other children. The new set is an admissible window if
+    `closes[move]`. `penalty` multiplies the statistic.
     """
 
     centres: Ints
@@ -41,33 +30,28 @@ class Walks:
         return self.sites.nbytes + self.levels.nbytes + self.closes.nbytes
 
     @property
+    def depth(self) -> int:
+        """The number of sets that a sweep holds at once."""
+        return int(self.levels.max(initial=0)) + 2 if self.branching else 1
+
+    @property
     def kernel_arguments(self) -> tuple[Ints, Ints, Ints, Flags, int, float]:
         return self.offsets, self.sites, self.levels, self.closes, self.branching, self.penalty
 
     def up_to(self, largest: int, counts: Ints) -> "Walks":
         """Only the windows that hold at most `largest` individuals, given each site's `counts`."""
-        from cfss_engine.kernels.pruning import steps_up_to  # the API builds windows without loading Numba
+        from cfss_engine.kernels.pruning import moves_up_to  # the API builds windows without loading Numba
 
-        steps, offsets = steps_up_to(self.offsets, self.sites, self.levels, self.branching, counts, largest)
+        kept, offsets = moves_up_to(self.offsets, self.sites, self.levels, self.branching, counts, largest)
         return replace(
-            self, offsets=offsets, sites=self.sites[steps], levels=self.levels[steps], closes=self.closes[steps]
+            self, offsets=offsets, sites=self.sites[kept], levels=self.levels[kept], closes=self.closes[kept]
         )
 
-    def members(self, walk: int, step: int) -> Ints:
-        """The window's sites, in the order in which they were added."""
-        steps = np.arange(self.offsets[walk], step + 1)
+    def members(self, walk: int, move: int) -> Ints:
+        """The sites of the window that a move closes, in the order in which they were added."""
+        moves = np.arange(self.offsets[walk], move + 1)
         if self.branching:
-            levels = self.levels[steps]
-            steps = np.array([steps[levels == level][-1] for level in range(int(levels[-1]) + 1)])
-        return self.sites[steps]
-
-
-class Shape(Protocol):
-    """A family of windows, cut into `parts` small enough to build and sweep one at a time."""
-
-    @property
-    def parts(self) -> int: ...
-
-    def walks(self, part: int) -> Walks: ...
-
-    def describe(self, part: int, centre: int, members: Ints) -> Window: ...
+            # In a tree, a set's ancestors are the last moves made at each level above it.
+            levels = self.levels[moves]
+            moves = np.array([moves[levels == level][-1] for level in range(int(levels[-1]) + 1)])
+        return self.sites[moves]

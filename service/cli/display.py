@@ -10,7 +10,7 @@ from rich.table import Table
 
 from cfss_engine.base.text import counted, printable
 from cfss_engine.dataset.summary import DatasetSummary
-from cfss_engine.results.models import ScanResult
+from cfss_engine.output.result import ScanResult
 from cfss_engine.results.sentences import headline, site_list
 
 

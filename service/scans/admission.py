@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.options import ScanOptions
-from cfss_engine.pipeline.checks import check_data, check_windows, resolve
+from cfss_engine.pipeline.checks import check_data, check_windows
 from cfss_engine.pipeline.cost import estimate
+from cfss_engine.pipeline.defaults import resolve
 from cfss_engine.windows.family import Windows
 from service.errors import ServiceError
 from service.settings import Settings

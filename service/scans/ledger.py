@@ -15,7 +15,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cfss_engine.results.models import ScanResult
+from cfss_engine.results.models import WholeResult
 from service.database import Database, now
 from service.database.blobs import write_blob
 from service.database.outages import DiskFullError
@@ -132,7 +132,7 @@ class Ledger:
                 connection.execute(sa.select(steps.c.maxima).where(*own).order_by(steps.c.number)).scalars()
             )
 
-    def succeed(self, claim: Claim, result: ScanResult) -> None:
+    def succeed(self, claim: Claim, result: WholeResult) -> None:
         with self._finishing(claim.step, status="done") as connection:
             insert_result(connection, claim.scan.id, result)
             end_scan(connection, claim.scan.id, "succeeded")

@@ -9,7 +9,8 @@ from fastapi.responses import HTMLResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from cfss_engine.results.models import EncodingFunctions, ResultDocument, ScanResult
+from cfss_engine.output.result import ScanResult
+from cfss_engine.results.models import EncodingFunctions, ResultDocument
 from service.http.dependencies import App, Owner, Services
 from service.http.problems import problems
 from service.scans.exports import Format, export, export_in_own_process

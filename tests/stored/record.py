@@ -7,7 +7,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+import cfss_engine
 from tests.stored import databases, interface, seeded
+from tests.support.data import EXAMPLE
 
 FOLDER = Path(__file__).parent
 PRODUCT = ("cfss_engine", "service", "worker")
@@ -26,6 +28,7 @@ def record(folder):
     (folder / "interface.txt").write_text("".join(f"{fact}\n" for fact in sorted(interface.facts())))
     cases = ",\n".join(json.dumps(case) for case in seeded.record())
     (folder / "seeded.json").write_text(f"[\n{cases}\n]\n")
+    cfss_engine.scan(*EXAMPLE, seed=1, permutations=39).save(folder / "example.cfss")
     for kind in databases.KINDS:
         databases.record(kind, folder)
 

@@ -1,11 +1,13 @@
 """The two promises: programs written against a release keep working, and what it stored opens whole."""
 
+import gzip
 import json
 from datetime import UTC, datetime
 
 import pytest
 from standardwebhooks import Webhook
 
+import cfss_engine
 from service.database.schema import deliveries
 from tests.stored import databases, interface, seeded
 from tests.stored.record import FOLDER, releases
@@ -56,6 +58,15 @@ def test_a_seed_gives_the_released_result(case):
     # The maxima are float32, whose last digits depend on the processor. A p-value moves by far more than this.
     answer = seeded.answer(case["data"], case["options"])
     assert list(differences(answer, case["answer"], tolerance=1e-5)) == []
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.rglob("*.cfss")), ids=lambda path: str(path.relative_to(FOLDER)))
+def test_a_saved_result_opens_whole(path, tmp_path):
+    result = cfss_engine.load(path)
+    result.save(tmp_path / "again.cfss")
+    old, new = (json.loads(gzip.decompress(file.read_bytes())) for file in (path, tmp_path / "again.cfss"))
+    assert list(differences(new, {part: old[part] for part in ("result", "sites", "details")})) == []
+    assert "<svg" in result.to_html()
 
 
 def assert_answers_as_recorded(api, path, recorded, suppressed):

@@ -72,7 +72,8 @@ def trajectories_chart(samples: Sequence[SampleTrajectory], colours: dict[str, s
 
 def null_chart(maxima: Sequence[float], observed: float) -> Markup:
     axes = new_axes(2.4)
-    low, high = min(maxima), max(maxima)
+    low = min(maxima)
+    high = max(maxima)
     span = max(high, observed) - min(low, observed) or 1
     bins = int(np.clip(120 * (high - low) / span, 1, 30))
     counts, edges = np.histogram(maxima, bins, (low - span / 200, high + span / 200))

@@ -16,14 +16,20 @@ from cfss_engine.base.arrays import Floats
 from cfss_engine.output.outlines import Outline, shown_clusters
 from cfss_engine.output.report.colours import cluster_colour
 from cfss_engine.output.report.svg import FAINT, INK, LONGEST_LABEL, inline, new_axes
-from cfss_engine.results.models import ScanResult
+from cfss_engine.results.models import WholeResult
 
 # Beyond this many, sites are drawn as a picture and have no name on hover.
 MOST_NAMED_SITES = 5000
 # A cluster narrower than this share of the map gets a close-up.
 CLOSE_UP_BELOW = 0.14
 MOST_LABELS = 10
+# The map's height as a share of its width.
 ASPECT = 0.92
+# A view is this many times as wide as what it shows. Labels need more room.
+MARGIN = 1.16
+MARGIN_WITH_LABELS = 1.7
+CLOSE_UP_MARGIN = 2.2
+FAR_SIDE_KM = 19_000
 
 
 @cache
@@ -35,7 +41,7 @@ def _borders() -> Floats:
 
 
 class Map:
-    def __init__(self, result: ScanResult) -> None:
+    def __init__(self, result: WholeResult) -> None:
         self.result = result
         self.geographic = result.data.coordinates == "lon/lat"
         positions = np.array([site.position for site in result.sites])
@@ -48,19 +54,19 @@ class Map:
         return geodesy.project(self.origin, geodesy.cartesian(coordinates)) if self.geographic else coordinates
 
     def whole(self) -> Markup:
-        return self._draw(
-            *_frame(self.points, 1.16 if len(self.points) > MOST_LABELS else 1.7), "Map of the sites and the clusters"
-        )
+        middle, half = _frame(self.points, MARGIN if len(self.points) > MOST_LABELS else MARGIN_WITH_LABELS)
+        return self._draw(middle, half, "Map of the sites and the clusters")
 
     def close_up(self) -> Markup | None:
         middle, half = _frame(shapely.get_coordinates(self.outlines[0]), 1)
         if half[0] >= CLOSE_UP_BELOW * _frame(self.points, 1)[1][0]:
             return None
-        return self._draw(middle, 2.2 * half, "Close-up of the most likely cluster")
+        return self._draw(middle, CLOSE_UP_MARGIN * half, "Close-up of the most likely cluster")
 
     def _draw(self, middle: Floats, half: Floats, description: str) -> Markup:
         axes = new_axes(4.25)
-        low, high = middle - half, middle + half
+        low = middle - half
+        high = middle + half
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         if self.geographic:
             self._draw_ground(axes, half[0])
@@ -81,11 +87,12 @@ class Map:
     def _draw_ground(self, axes: Axes, half_width: float) -> None:
         borders = self._flat(_borders())
         # The far side of the globe is stretched round the rim, where lines would cut across the map.
-        borders[np.hypot(*borders.T) > 19_000] = np.nan
+        borders[np.hypot(*borders.T) > FAR_SIDE_KM] = np.nan
         axes.plot(*borders.T, color="#b3bac2", linewidth=0.6, zorder=0)
         axes.set(xticks=[], yticks=[])
         for spine in axes.spines.values():
             spine.set(visible=True, color="#d5dae0")
+        # The scale bar is the longest round length that fits in a quarter of the width.
         power = 10 ** np.floor(np.log10(half_width / 2))
         length = max(step * power for step in (1, 2, 5) if step * power <= half_width / 2)
         bar = AnchoredSizeBar(axes.transData, length, f"{length:,g} km", "lower left", pad=0.4, sep=4, color=INK)
@@ -93,12 +100,14 @@ class Map:
         axes.add_artist(bar)
 
     def _draw_sites(self, axes: Axes, low: Floats, high: Floats) -> list[str]:
-        """Returns each site's tooltip."""
+        """Draw the sites that lie between the corners `low` and `high`, and return every site's tooltip."""
         sites = self.result.sites
         rank_of = {site: cluster.rank for cluster in self.clusters for site in cluster.sites}
         ranks = np.array([rank_of.get(site.site, 0) for site in sites])
         visible = ((self.points >= low) & (self.points <= high)).all(axis=1)
-        size, room = float(np.clip(3500 / max(int(visible.sum()), 1), 1.5, 30)), MOST_NAMED_SITES
+        # Markers shrink as they get more numerous.
+        size = float(np.clip(3500 / max(int(visible.sum()), 1), 1.5, 30))
+        room = MOST_NAMED_SITES
         groups = [(c.rank, cluster_colour(c.rank, c.significant)) for c in self.clusters]
         for rank, colour in [*groups, (0, FAINT)]:
             chosen = np.flatnonzero(visible & (ranks == rank))
@@ -126,6 +135,7 @@ class Map:
 
 def _frame(points: Floats, margin: float) -> tuple[Floats, Floats]:
     """The middle and the half-sizes of a view of the map's shape that holds the points."""
-    low, high = points.min(axis=0), points.max(axis=0)
+    low = points.min(axis=0)
+    high = points.max(axis=0)
     half_width = margin * max((high - low) / (1, ASPECT)) / 2 or 1.0
     return (low + high) / 2, half_width * np.array([1, ASPECT])

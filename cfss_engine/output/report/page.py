@@ -13,7 +13,7 @@ from cfss_engine.output.report import charts
 from cfss_engine.output.report.colours import cluster_colour, state_colours
 from cfss_engine.output.report.maps import Map
 from cfss_engine.output.report.svg import drawing
-from cfss_engine.results.models import EncodingSummary, ScanResult, TransitionContrast, VariableStates
+from cfss_engine.results.models import EncodingSummary, TransitionContrast, VariableStates, WholeResult
 from cfss_engine.results.sentences import headline, site_list
 
 SIDES = ("inside", "outside")
@@ -21,7 +21,7 @@ MOST_RATES = 12
 USUAL_SHARE = 0.75
 
 
-def render(result: ScanResult) -> str:
+def render(result: WholeResult) -> str:
     environment = Environment(
         loader=PackageLoader("cfss_engine.output.report", "."),
         autoescape=True,
@@ -53,7 +53,7 @@ def render(result: ScanResult) -> str:
         )
 
 
-def _null_charts(result: ScanResult) -> list[tuple[str, Markup]]:
+def _null_charts(result: WholeResult) -> list[tuple[str, Markup]]:
     return [
         (null.view, charts.null_chart(null.maxima, null.observed))
         for null in result.details.permutation_maxima
@@ -67,8 +67,11 @@ def _eigenvalue_chart(encoding: EncodingSummary) -> Markup | None:
     return charts.eigenvalue_chart(encoding.eigenvalues, encoding.components)
 
 
-def _variable(result: ScanResult, variable: VariableStates) -> dict[str, Any]:
-    colours, period, profile = state_colours(variable), result.data.period, result.clusters[0].profile
+def _variable(result: WholeResult, variable: VariableStates) -> dict[str, Any]:
+    """What the page shows of one variable: its legend, and its charts for each side of the first cluster."""
+    colours = state_colours(variable)
+    period = result.data.period
+    profile = result.clusters[0].profile
     assert profile is not None
     over_time = profile.shares_over_time
     curves = [curve for curve in over_time.states if curve.state in colours]
@@ -98,15 +101,17 @@ def _variable(result: ScanResult, variable: VariableStates) -> dict[str, Any]:
     }
 
 
-def _telling_rates(result: ScanResult) -> list[TransitionContrast]:
+def _telling_rates(result: WholeResult) -> list[TransitionContrast]:
+    """The transition rates that differ most between inside and outside, in their usual order."""
     profile = result.clusters[0].profile
     rates = profile.transition_rates if profile else ()
     telling = sorted(rates, key=lambda rate: -abs((rate.inside or 0) - (rate.outside or 0)))[:MOST_RATES]
     return [rate for rate in rates if rate in telling]
 
 
-def _command(result: ScanResult) -> str:
-    reading = result.details.dataset.reading.model_dump(mode="json", exclude_defaults=True)
+def _command(result: WholeResult) -> str:
+    """The flags that repeat the scan, quoted for a shell."""
+    reading = result.reading.model_dump(mode="json", exclude_defaults=True)
     words = []
     for name, value in {**reading, **result.options.model_dump(mode="json", exclude_defaults=True)}.items():
         flag = name.replace("_", "-")

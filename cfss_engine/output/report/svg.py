@@ -18,7 +18,9 @@ from cfss_engine.base.text import printable
 # Narrow enough that its text is still legible when it fills a phone's screen.
 WIDTH_INCHES = 4.6
 LONGEST_LABEL = 20
-INK, FAINT, ACCENT = "#22272e", "#8b949e", "#D55E00"
+INK = "#22272e"
+FAINT = "#8b949e"
+ACCENT = "#D55E00"
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "cfss",
@@ -47,15 +49,21 @@ def new_axes(height: float) -> Axes:
 
 def inline(axes: Axes, description: str, tooltips: Sequence[str] = ()) -> Markup:
     """A marker whose URL is "#n" gets the nth of the `tooltips`, and so does a text that reads "#n"."""
-    figure, buffer = axes.get_figure(root=True), io.StringIO()
+    figure = axes.get_figure(root=True)
+    buffer = io.StringIO()
     assert figure is not None
     figure.savefig(buffer, format="svg", dpi=200, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     drawn = buffer.getvalue()
     box = re.findall(r'viewBox="[^"]+"', drawn)[0]
+    # Matplotlib's own opening tag has a fixed size, so it is replaced.
     drawn = drawn[drawn.index(">", drawn.index("<svg")) + 1 :]
     # Group ids repeat from chart to chart, and the style sheet would apply to the whole page.
     drawn = re.sub(r'<style.*?</style>|(?<=<g) id="[^"]*"', "", drawn, flags=re.DOTALL)
-    drawn = re.sub(r"(\.\d\d)\d+(?=[ \n\"])", r"\1", re.sub(r"\n +", "\n", drawn)).replace("</a>", "</g>")
+    # Without indentation, and with two decimals, the page is far smaller.
+    drawn = re.sub(r"\n +", "\n", drawn)
+    drawn = re.sub(r"(\.\d\d)\d+(?=[ \n\"])", r"\1", drawn)
+    # Links become groups with a title, which a browser shows on hover.
+    drawn = drawn.replace("</a>", "</g>")
     drawn = re.sub(
         r'<a xlink:href="#(\d+)"[^>]*>',
         lambda link: f"<g><title>{escape(printable(tooltips[int(link[1])]))}</title>",

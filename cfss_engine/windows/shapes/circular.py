@@ -1,22 +1,35 @@
-"""Discs centred on one site and passing through another."""
+"""The paper's windows: discs centred on one site and passing through another."""
 
-from cfss_engine.base.arrays import Ints
+from typing import Any
+
+from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.dataset.sites import Sites
 from cfss_engine.options import ScanOptions
-from cfss_engine.results.models import Window
 from cfss_engine.windows.neighbourhoods import Neighbourhoods
-from cfss_engine.windows.walks import Limits, Walks
+from cfss_engine.windows.polygons import ellipse_around
+from cfss_engine.windows.shape import Limits, Shape, Window
+from cfss_engine.windows.walks import Walks
 
 
-class Circular:
+class Circular(Shape):
+    seconds_per_move = 1e-7
+
     def __init__(self, sites: Sites, limits: Limits, options: ScanOptions) -> None:
-        self.sites = sites
-        self.near = Neighbourhoods(sites, limits)
-        self.parts = len(self.near.parts)
+        super().__init__(sites, limits, options)
+        self.neighbourhoods = Neighbourhoods(sites, limits)
+        self.parts = len(self.neighbourhoods.parts)
 
     def walks(self, part: int) -> Walks:
-        return self.near.chains(*self.near.around(part), self.near.reach)
+        centres, near, distances = self.neighbourhoods.around(part)
+        return self.neighbourhoods.chains(centres, near, distances, self.neighbourhoods.reach)
 
     def describe(self, part: int, centre: int, members: Ints) -> Window:
         radius = self.sites.distance(centre, members[-1:])
         return Window(shape="circular", centre=self.sites.ids[centre], radius=radius)
+
+    @staticmethod
+    def outline(window: Window, plane: Floats, inside: Flags) -> Any:
+        return ellipse_around(plane, inside)
+
+
+SHAPE = Circular

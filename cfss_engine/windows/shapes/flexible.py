@@ -1,25 +1,35 @@
 """Tango and Takahashi's windows: every connected set of a centre's nearest sites that holds the centre."""
 
+from typing import Any
+
 import numpy as np
+import shapely
 from scipy.sparse import coo_array
 from scipy.spatial import Delaunay, QhullError
 
-from cfss_engine.base.arrays import Ints
+from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.base.execution import slices
 from cfss_engine.dataset.sites import Sites
 from cfss_engine.options import ScanOptions
-from cfss_engine.results.models import Window
 from cfss_engine.windows.neighbourhoods import EQUAL_DISTANCE, PAIRS_PER_PART, Neighbourhoods
-from cfss_engine.windows.walks import Limits, Walks
+from cfss_engine.windows.polygons import nearest_ground
+from cfss_engine.windows.shape import Limits, Shape, Window
+from cfss_engine.windows.walks import Walks
+
+# An outline reaches this share of the window's radius beyond its sites. Sites within ten such margins can trim it.
+OUTLINE_MARGIN = 0.3
+TRIMMING_MARGINS = 10
 
 
-class Flexible:
+class Flexible(Shape):
+    seconds_per_move = 1e-7
+
     def __init__(self, sites: Sites, limits: Limits, options: ScanOptions) -> None:
-        self.sites = sites
-        self.limits = limits
-        self.near = Neighbourhoods(sites, limits)
+        super().__init__(sites, limits, options)
+        self.neighbourhoods = Neighbourhoods(sites, limits)
         self.size = min(options.flexible_sites, len(sites))
-        self.groups = slices(len(sites), PAIRS_PER_PART >> (self.size - 1))
+        subsets_per_centre = 2 ** (self.size - 1)
+        self.groups = slices(len(sites), PAIRS_PER_PART // subsets_per_centre)
         self.parts = len(self.groups)
         # Sites at one point are neighbours, and share that point's neighbours.
         self.place_of: Ints = np.arange(len(sites))
@@ -37,21 +47,32 @@ class Flexible:
         first, second = np.broadcast_arrays(self.place_of[near][:, :, None], self.place_of[near][:, None, :])
         linked = self.adjacent[first.ravel(), second.ravel()].reshape(first.shape) | (first == second)
         gaps = np.linalg.norm(self.sites.points[near] - self.sites.points[centres, None], axis=2)
-        links = (linked & (gaps <= self.near.reach)[:, None, :]) @ (1 << np.arange(self.size))
+        reachable = linked & (gaps <= self.neighbourhoods.reach)[:, None, :]
+        links = reachable @ (1 << np.arange(self.size))  # each row of flags as the bits of one number
         limits = self.limits.smallest, self.limits.largest
         return Walks(centres, *connected_subsets(near, links, self.sites.counts, *limits), branching=1)
 
     def _nearest(self, centre: int) -> Ints:
         """The centre, then its nearest sites; of equally distant ones, the first by id."""
-        point, tree = self.sites.points[centre], self.near.tree
+        point = self.sites.points[centre]
+        tree = self.neighbourhoods.tree
         furthest = tree.query(point, [self.size])[0].item()
-        near = np.array(tree.query_ball_point(point, self.near.padded(furthest), return_sorted=True))
+        near = np.array(tree.query_ball_point(point, self.neighbourhoods.padded(furthest), return_sorted=True))
         gaps = np.linalg.norm(self.sites.points[near] - point, axis=1)
-        on_the_rim = gaps >= furthest * (1 - EQUAL_DISTANCE) - self.near.noise
+        on_the_rim = gaps >= furthest * (1 - EQUAL_DISTANCE) - self.neighbourhoods.noise
         return near[np.lexsort((on_the_rim, near != centre))[: self.size]]
 
     def describe(self, part: int, centre: int, members: Ints) -> Window:
         return Window(shape="flexible", centre=self.sites.ids[centre], radius=self.sites.distance(centre, members))
+
+    @staticmethod
+    def outline(window: Window, plane: Floats, inside: Flags) -> Any:
+        """The ground that is nearer to one of the window's sites than to any other, and not far from them."""
+        distances = np.linalg.norm(plane, axis=1)
+        margin = OUTLINE_MARGIN * (distances[inside].max() or distances[distances > 0].min(initial=1))
+        surroundings = shapely.multipoints(plane[inside]).convex_hull.buffer(margin)
+        nearby = distances <= TRIMMING_MARGINS * margin
+        return nearest_ground(plane[nearby], inside[nearby], surroundings)
 
 
 def _triangulate(sites: Sites) -> tuple[Ints, Ints]:
@@ -65,5 +86,9 @@ def _triangulate(sites: Sites) -> tuple[Ints, Ints]:
         order = np.argsort(places[:, np.ptp(places, axis=0).argmax()])
         return place_of.ravel(), np.column_stack([order[:-1], order[1:]])
     corners = triangulation.simplices
+    # Each triangle's three sides; and a place too close to another to be a corner is joined to that one.
     edges = [corners[:, :2], corners[:, 1:], corners[:, ::2], triangulation.coplanar[:, ::2]]
     return place_of.ravel(), np.concatenate(edges)
+
+
+SHAPE = Flexible

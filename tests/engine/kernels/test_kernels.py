@@ -10,7 +10,7 @@ from scipy.stats import chisquare
 from cfss_engine import ScanOptions, read, scan, simulate
 from cfss_engine.base.execution import SERIAL, Execution
 from cfss_engine.kernels.shuffle import sum_permuted
-from cfss_engine.pipeline.checks import resolve
+from cfss_engine.pipeline.defaults import resolve
 from cfss_engine.pipeline.permutations import permute
 from cfss_engine.pipeline.preparation import prepare
 from cfss_engine.pipeline.ties import SINGLE_PRECISION_DOUBT, exact_maxima
@@ -48,7 +48,7 @@ def test_pausing_inside_a_block_changes_no_permutation(monkeypatch):
     dataset = read(*small_world(0))
     prepared, pauses = prepare(dataset, resolve(dataset, ScanOptions(seed=0))), []
     (whole,) = permute(prepared, range(1))
-    monkeypatch.setattr("cfss_engine.pipeline.permutations.DRAWS_BETWEEN_CHECKPOINTS", 5 * len(prepared.ranks))
+    monkeypatch.setattr("cfss_engine.nulls.permutation.DRAWS_BETWEEN_CHECKPOINTS", 5 * len(prepared.ranked.values))
     (paused,) = permute(prepared, range(1), Execution(checkpoint=lambda: pauses.append(True)))
     assert len(pauses) > 32 / 5
     assert (paused == whole).all()
@@ -60,7 +60,7 @@ def test_float32_errs_by_far_less_than_the_band_that_is_checked_again():
     dataset = read(data.events, data.sites)
     prepared = prepare(dataset, resolve(dataset, ScanOptions(seed=0, max_share=0.9)))
     (fast,) = permute(prepared, range(1, 2))
-    exact = exact_maxima(prepared, 0, np.arange(32, 64), [len(prepared.ranks)], np.inf, SERIAL)[:, None]
+    exact = exact_maxima(prepared, 0, np.arange(32, 64), [len(prepared.ranked.values)], np.inf, SERIAL)[:, None]
     assert fast == pytest.approx(exact, rel=SINGLE_PRECISION_DOUBT / 10)
 
 

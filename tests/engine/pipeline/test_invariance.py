@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cfss_engine
-from cfss_engine import read, scan, simulate, windows
+from cfss_engine import read, scan, simulate
 from cfss_engine.dataset.model import Dataset
-from cfss_engine.windows.family import neighbourhoods
+from cfss_engine.windows import neighbourhoods
 from tests.support.data import PARIS, ROOT, small_world
 
 
@@ -64,8 +64,8 @@ def test_how_windows_are_cut_into_parts_found_and_kept(shape, monkeypatch):
     options = {"seed": 1, "permutations": 40, "max_radius": 130, "windows": shape, "basis_functions": 4}
     whole = scan(events, sites, **options)
     monkeypatch.setattr(neighbourhoods, "PAIRS_PER_PART", 200)  # which also calls for the k-d tree
-    monkeypatch.setattr(windows.flexible, "PAIRS_PER_PART", 8000)
-    monkeypatch.setattr(windows, "CACHE_BYTES", 0)
+    monkeypatch.setattr("cfss_engine.windows.shapes.flexible.PAIRS_PER_PART", 8000)
+    monkeypatch.setattr("cfss_engine.windows.family.CACHE_BYTES", 0)
     assert essence(scan(events, sites, **options)) == essence(whole)
 
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from cfss_engine import ScanOptions, read, scan
 from cfss_engine.base.execution import SERIAL, Execution
 from cfss_engine.kernels import sweep
-from cfss_engine.pipeline.checks import resolve
 from cfss_engine.pipeline.clusters import find_clusters
+from cfss_engine.pipeline.defaults import resolve
 from cfss_engine.pipeline.permutations import permute
 from cfss_engine.pipeline.preparation import prepare
 from cfss_engine.pipeline.ties import exact_maxima
@@ -30,7 +30,7 @@ def test_the_shortcuts_give_the_p_values_of_a_full_float64_sweep(count, step, wi
     data = rare_events(count, step)
     options = {"windows": windows, "min_individuals": smallest, "seed": seed, "permutations": 64}
     prepared = prepared_for(*data, **options)
-    full = exact_maxima(prepared, 0, np.arange(64), [len(prepared.ranks)], np.inf, SERIAL)
+    full = exact_maxima(prepared, 0, np.arange(64), [len(prepared.ranked.values)], np.inf, SERIAL)
     for cluster in scan(*data, **options).clusters:
         assert cluster.p_value == (1 + np.sum(full >= cluster.statistic - 1e-9 * max(cluster.statistic, 1))) / 65
 
@@ -47,7 +47,7 @@ def test_ties_are_settled_among_a_small_part_of_the_windows(monkeypatch):
     monkeypatch.setattr("cfss_engine.pipeline.ties.best_windows", counting)
     find_clusters(prepared, maxima, 1, SERIAL)
     assert len(swept) > 20
-    assert np.mean(swept) < prepared.windows.estimated_steps() / 5
+    assert np.mean(swept) < prepared.windows.estimated_moves() / 5
 
 
 def test_the_recheck_of_a_tie_can_be_stopped_at_every_part_of_the_windows():
@@ -60,4 +60,6 @@ def test_the_recheck_of_a_tie_can_be_stopped_at_every_part_of_the_windows():
             raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        exact_maxima(prepared, 0, np.array([5]), [len(prepared.ranks)], np.inf, Execution(checkpoint=stop_at_the_tenth))
+        exact_maxima(
+            prepared, 0, np.array([5]), [len(prepared.ranked.values)], np.inf, Execution(checkpoint=stop_at_the_tenth)
+        )

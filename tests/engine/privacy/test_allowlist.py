@@ -1,6 +1,7 @@
 from typing import get_args
 
-from cfss_engine import ScanResult, read, safe_warnings, scan
+from cfss_engine import ScanResult, read, scan
+from cfss_engine.base import safe_warnings
 from cfss_engine.base.documents import Document
 from cfss_engine.privacy.allowlist import withheld_fields, withhold
 from cfss_engine.privacy.summaries import suppress_summary, suppress_written_warnings

@@ -1,0 +1,91 @@
+"""The result that users hold, with the ways to show and keep it."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from cfss_engine.base.facts import as_html, as_text
+from cfss_engine.base.text import counted
+from cfss_engine.output.saving import write_result
+from cfss_engine.results.models import Cluster, WholeResult
+from cfss_engine.results.sentences import headline, site_list
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A prompt shows this many clusters, each with this many of its sites.
+SHOWN_CLUSTERS = 5
+SHOWN_SITES = 6
+
+
+class ScanResult(WholeResult):
+    """A finished scan. It serialises to the same document as the service's result route."""
+
+    # pandas and Matplotlib are imported by the methods that need them, as they are slow to load.
+
+    def clusters_frame(self) -> "pd.DataFrame":
+        """The clusters, one row each, the most likely first."""
+        from cfss_engine.output.exports import clusters_frame
+
+        return clusters_frame(self)
+
+    def sites_frame(self) -> "pd.DataFrame":
+        """Per-site membership, one row a site."""
+        from cfss_engine.output.exports import sites_frame
+
+        return sites_frame(self)
+
+    def to_csv(self) -> str:
+        """Per-site membership, safe to open in a spreadsheet."""
+        from cfss_engine.output.exports import sites_csv
+
+        return sites_csv(self)
+
+    def to_geojson(self) -> str:
+        """The sites, and the outlines of the most likely and the significant clusters."""
+        from cfss_engine.output.exports import sites_geojson
+
+        return sites_geojson(self)
+
+    def to_html(self) -> str:
+        """The report: one self-contained page."""
+        from cfss_engine.output.report.page import render
+
+        return render(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole result to a file, such as ``scan.cfss``, that `load` opens in this and later releases."""
+        write_result(self, path)
+
+    def all_options(self) -> dict[str, Any]:
+        """The reading options and the scan's, so that ``scan(files, sites, **result.all_options())`` repeats it."""
+        return self.reading.model_dump() | self.options.model_dump()
+
+    def __repr__(self) -> str:
+        return as_text(f"ScanResult: {headline(self)}", self._facts())
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        profile = self.clusters[0].profile
+        described = {"Difference": profile.sentence} if profile and self.clusters[0].significant else {}
+        warnings = {f"Warning {number}": text for number, text in enumerate(self.warnings, 1)}
+        facts = {label: text for label, text in self._facts().items() if label != "Warnings"}
+        return as_html(headline(self), described | facts | warnings)
+
+    def __rich_repr__(self) -> Any:
+        """Opts out of Pydantic's field-by-field form, which runs to thousands of lines."""
+        return None
+
+    def _facts(self) -> dict[str, str]:
+        data = self.data
+        facts = {f"Cluster {cluster.rank}": _one_line(cluster) for cluster in self.clusters[:SHOWN_CLUSTERS]}
+        facts["Data"] = f"{counted(data.individuals, 'individual')} at {counted(data.sites, 'site')}, {data.period}"
+        facts["Test"] = f"{counted(self.options.permutations, 'permutation')}, seed {self.options.seed}"
+        if self.warnings:
+            facts["Warnings"] = f"{len(self.warnings)}; see .warnings"
+        return facts
+
+
+def _one_line(cluster: Cluster) -> str:
+    verdict = "significant" if cluster.significant else "not significant"
+    return f"p = {cluster.p_value:.3g} ({verdict}): {site_list(cluster.sites, SHOWN_SITES)}"

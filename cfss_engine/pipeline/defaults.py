@@ -1,0 +1,26 @@
+"""The options whose default is drawn, or comes from the dataset."""
+
+import secrets
+
+from cfss_engine.dataset.model import Dataset
+from cfss_engine.errors import InputError
+from cfss_engine.options import ScanOptions
+
+# A drawn seed stays exact in any JSON parser, and in R's integers.
+SEEDS = 2**31
+
+
+def resolve(dataset: Dataset, options: ScanOptions) -> ScanOptions:
+    """`options` with the seed, suppress_below and min_individuals filled in. Every stage takes resolved options."""
+    suppress_below = options.suppress_below
+    if suppress_below is None:
+        suppress_below = dataset.summary.reading.suppress_below
+    smallest = options.min_individuals or max(suppress_below or 0, 1)
+    if smallest < (suppress_below or 0):
+        raise InputError(
+            f"min_individuals is below this dataset's suppress_below of {suppress_below}. "
+            "Raise it, or set suppress_below as well.",
+            field="min_individuals",
+        )
+    seed = secrets.randbelow(SEEDS) if options.seed is None else options.seed
+    return options.model_copy(update={"seed": seed, "suppress_below": suppress_below, "min_individuals": smallest})

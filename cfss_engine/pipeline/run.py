@@ -1,0 +1,63 @@
+"""The order of a scan's stages. `run` does them all in this process; the service's workers do one at a time."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.arrays import Floats
+from cfss_engine.base.blocks import block_count
+from cfss_engine.base.execution import SERIAL, Execution
+from cfss_engine.dataset.model import Dataset
+from cfss_engine.errors import InputError
+from cfss_engine.options import ScanOptions
+from cfss_engine.pipeline.conclusion import conclude, result_of
+from cfss_engine.pipeline.permutations import permute
+from cfss_engine.pipeline.preparation import prepare
+from cfss_engine.pipeline.prepared import Findings, Prepared
+from cfss_engine.results.models import WholeResult
+
+Progress = Callable[[int, int], None]
+
+
+def run(dataset: Dataset, options: ScanOptions, execution: Execution, progress: Progress | None = None) -> WholeResult:
+    """Scan `dataset` under resolved `options`."""
+    outcome: WholeResult | Prepared = prepare(dataset, options, execution)
+    done = 0
+    while isinstance(outcome, Prepared):
+        total = done + options.permutations
+        maxima = []
+        for block_maxima in permute(outcome, range(block_count(options.permutations)), execution):
+            maxima.append(block_maxima)
+            done += len(block_maxima)
+            if progress:
+                progress(done, total)
+        outcome = end_round(dataset, outcome, np.concatenate(maxima), execution)
+    return outcome
+
+
+def end_round(
+    dataset: Dataset, prepared: Prepared, maxima: Floats, execution: Execution = SERIAL
+) -> WholeResult | Prepared:
+    """Test a round's clusters against its replicates' `maxima`. The outcome is the result, or the next round."""
+    findings = conclude(prepared, maxima, execution)
+    if _needs_another_round(findings):
+        rest = dataset.without_sites({site for cluster in findings.clusters for site in cluster.sites})
+        try:
+            following = prepare(rest, findings.options, execution)
+        except InputError:
+            findings = _with_warnings(findings, safe_warnings.NOTHING_LEFT.format(len(findings.clusters)))
+        else:
+            return replace(following, findings=_with_warnings(findings, *following.findings.warnings))
+    return result_of(dataset, findings, execution)
+
+
+def _needs_another_round(findings: Findings) -> bool:
+    options = findings.options
+    has_room = len(findings.clusters) < options.max_clusters
+    return options.secondary == "sequential" and findings.clusters[-1].significant and has_room
+
+
+def _with_warnings(findings: Findings, *warnings: str) -> Findings:
+    return findings.model_copy(update={"warnings": tuple(dict.fromkeys([*findings.warnings, *warnings]))})
