@@ -58,7 +58,7 @@ def test_the_stub_is_fresh():
     assert (ROOT / "cfss_engine" / "__init__.pyi").read_text(encoding="utf-8") == stub(), "run `make stub`"
 
 
-def test_a_type_checker_catches_a_misspelt_option_and_a_wrong_value():
+def test_a_type_checker_catches_a_misspelt_option_and_a_wrong_value(tmp_path):
     program = """
 import datetime, cfss_engine as cfss
 dataset = cfss.read("a.csv", start=datetime.date(2024, 1, 1), bands=[1, 2], columns={"site": "x"}, bbox=(0, 1, 2, 3))
@@ -66,7 +66,10 @@ p: float = cfss.scan(dataset, strata="sex", seed=1).clusters[0].p_value
 cfss.scan(dataset, permutation=99)
 cfss.scan(dataset, windows="square")
 """
-    checked = subprocess.run([sys.executable, "-m", "mypy", "-c", program], cwd=ROOT, capture_output=True, text=True)
+    (tmp_path / "notebook.py").write_text(program)
+    checked = subprocess.run(
+        [sys.executable, "-m", "mypy", tmp_path / "notebook.py"], cwd=ROOT, capture_output=True, text=True
+    )
     errors = [line for line in checked.stdout.splitlines() if ": error:" in line]
     assert [line.split(":")[1] for line in errors] == ["5", "6"], checked.stdout
     assert 'did you mean "permutations"' in errors[0]

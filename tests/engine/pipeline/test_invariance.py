@@ -88,7 +88,17 @@ def test_sampled_ranks_say_so_and_agree_with_exact_ones():
 
 
 def test_the_public_names():
-    public = {"Dataset", "InputError", "ReadingOptions", "ScanOptions", "ScanResult", "read", "scan", "simulate"}
+    public = {
+        "Dataset",
+        "InputError",
+        "ReadingOptions",
+        "ScanOptions",
+        "ScanResult",
+        "load",
+        "read",
+        "scan",
+        "simulate",
+    }
     assert {name for name in cfss_engine.__all__ if callable(getattr(cfss_engine, name))} == public
 
 
