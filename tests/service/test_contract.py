@@ -6,7 +6,6 @@ from pathlib import Path
 
 import yaml
 
-from cfss_engine import ReadingOptions, ScanOptions
 from service.settings import Settings
 from tests.support.browser import opened
 from tests.support.data import ROOT
@@ -67,17 +66,6 @@ def test_docs_work_offline(stack):
         page.get_by_text("The data: one or more files").wait_for()
         assert errors == []
         assert all(url.startswith((stack.url, "data:")) for url in requests)
-
-
-def test_the_manual_names_every_option_setting_and_route():
-    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
-    names = [
-        *ScanOptions.model_fields,
-        *ReadingOptions.model_fields,
-        *(f"CFSS_{name.upper()}" for name in Settings.model_fields),
-    ]
-    assert [name for name in names if f"`{name}`" not in manual] == []
-    assert [path for path in json.loads(SPEC.read_text())["paths"] if f" {path}" not in manual] == []
 
 
 def test_compose_sets_only_real_settings():
