@@ -4,7 +4,7 @@ SETUP := .venv/.installed
 SETUP_DEV := .venv/.installed-dev
 FLOORS := .venv/floors
 
-.PHONY: demo serve setup test lint floors faults bench study openapi stub release lock
+.PHONY: demo serve setup test lint floors faults bench study openapi stub reference docs release lock
 
 demo: $(SETUP)
 	$(BIN)/python examples/demo.py
@@ -17,7 +17,7 @@ setup: $(SETUP)
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
-lint: $(SETUP_DEV)
+lint: $(SETUP_DEV) docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -43,6 +43,14 @@ openapi: $(SETUP)
 
 stub: $(SETUP_DEV)
 	$(BIN)/python -m tests.engine.stub > cfss_engine/__init__.pyi
+
+# The routes' page is written from the OpenAPI document.
+reference: openapi
+	$(BIN)/python -m manual
+
+# The manual, in site/. A broken link or anchor, or a page missing from mkdocs.yml, fails it.
+docs: $(SETUP_DEV)
+	$(BIN)/mkdocs build --strict
 
 # Records the checked-out commit, so that the tests hold every later version to it.
 release: $(SETUP_DEV)

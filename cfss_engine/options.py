@@ -147,13 +147,13 @@ class ScanOptions(StrictModel):
     min_individuals: Whole | None = Field(None, ge=1, le=10**9)
     """Smallest window, in individuals. By default 1, or suppress_below where that is set."""
     max_radius: Real | None = Field(None, ge=0, le=1e100)
-    """Largest window radius: km for lon/lat, the coordinates' own unit for x/y."""
+    """Largest window radius: km for lon/lat, the coordinates' own unit for x/y. Set it beyond about 10,000 sites."""
     max_clusters: Whole = Field(5, ge=1, le=100)
     """Most clusters to report, the most likely one included."""
     method: Literal["cfss", "combined"] = "cfss"
     """cfss is the paper's method. combined also sees who switches state faster."""
     windows: ShapeName = "circular"
-    """Shape of the windows."""
+    """Shape of the windows. elliptic suits long clusters, such as a valley; flexible, small irregular ones."""
     flexible_sites: Whole = Field(10, ge=1, le=15)
     """With flexible windows: how many nearest sites a window is drawn from."""
     secondary: Literal["disjoint", "sequential"] = "disjoint"
@@ -188,13 +188,13 @@ class ReadingOptions(StrictModel):
     labels: Names = ()
     """Names for your own bands, lowest first: one more than the edges."""
     merge_from: Text | None = None
-    """Merge this band with all above it. bad for the Atmo presets; none keeps every band."""
+    """Merge this band with all above it. By default bad for the Atmo presets; none keeps every band."""
     min_coverage: Real = Field(0.75, ge=0, le=1)
-    """Drop a series of readings that covers less than this share of the period."""
+    """Drop a series of readings that has values for less than this share of the period's time steps."""
     incomplete: Literal["carry", "drop", "unobserved"] | None = None
-    """What becomes of individuals who are not followed over the whole period."""
+    """For gaps in follow-up: carry the nearest state, drop the individual, or add a state called unobserved."""
     resolution: Literal["hour", "day", "week", "month"] | None = None
-    """The time step of readings and of hospital encounters."""
+    """The time step of readings and of hospital encounters. A day, or the readings' own interval if longer."""
     day_first: bool | None = None
     """Whether 01/02/2024 is the first of February. Needed only where the file cannot tell."""
     timezone: TimeZone | None = None
@@ -210,7 +210,7 @@ class ReadingOptions(StrictModel):
     spell_end: Literal["inclusive", "exclusive"] | None = None
     """Whether a spell also covers the day, or the unit, on which it ends. Detected by default."""
     background: Text | None = None
-    """The state outside any spell or encounter. home for hospital exports."""
+    """The state outside any spell or encounter. By default home for hospital exports."""
     pollutant: Text | None = None
     """The pollutant to keep from a file that has several."""
     unit: Text | None = None
@@ -234,6 +234,6 @@ class ReadingOptions(StrictModel):
     max_stay_days: Real = Field(365, gt=0, le=50_000)
     """A longer encounter is taken to have been closed late, and counts only where it starts."""
     grid_km: Real | None = Field(None, ge=0.1, le=1000)
-    """Group patients on a grid of this size. 5 km unless a sites table gives postcodes."""
+    """Group patients in grid cells this many km wide. By default 5, unless a sites table gives postcodes."""
     suppress_below: Whole | None = Field(None, ge=0, le=10**6)
-    """Show no count of individuals below this. 11 for hospital exports; 0 shows all."""
+    """Show no count of individuals below this. By default 11 for hospital exports; 0 shows all."""

@@ -26,42 +26,77 @@ Hosts = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split)]
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="CFSS_", env_ignore_empty=True, frozen=True)
+    model_config = SettingsConfigDict(
+        env_prefix="CFSS_", env_ignore_empty=True, frozen=True, use_attribute_docstrings=True
+    )
 
     database_url: str | None = Field(None, repr=False)
+    """The database, as postgresql://user:password@host/name: directly, or through a pool in session mode."""
     database_wait_seconds: PositiveFloat = 10
+    """The longest wait for a free database connection."""
     broker_url: str | None = Field(None, repr=False)
+    """The broker, as redis://host:6379/0, or rediss:// for TLS. It needs no persistence."""
     log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(_upper)] = "INFO"
+    """The least severe messages to log: DEBUG, INFO, WARNING or ERROR."""
 
     root_path: Annotated[str, AfterValidator(normalise_root_path)] = ""
+    """The prefix under which a proxy serves the API, such as /cfss. Set it for the workers too."""
     allow_anonymous: bool = False
+    """Listen on any address, and not only on loopback, while there are no API keys."""
     trusted_hosts: Hosts = ()
+    """Host names accepted without keys, besides loopback. If empty, anonymous serving accepts any."""
     retention_days: PositiveFloat | None = None
+    """Erase finished scans, unused datasets, runs and deliveries after this long. By default they are kept."""
 
     lease_seconds: float = Field(15, ge=1)
+    """Work held by a worker that has died is handed to another after this long."""
     max_attempts: PositiveInt = 4
+    """Tries at one task of a scan, or at one fetch of a feed, before the scan or the run fails."""
     shard_seconds: PositiveFloat = 0.5
+    """The estimated work in one shard of permutations. A scan's last shards are shorter."""
 
     max_upload_bytes: PositiveInt = 512 * MIB
+    """The largest upload, checked while it streams (413). It also caps a feed's answer."""
     max_decompressed_bytes: PositiveInt = 4 * GIB
+    """The most that a compressed upload may expand to (413)."""
     max_compression_ratio: PositiveInt = 300
+    """How many times its own size an upload may expand to, checked once 32 MiB have come out (413)."""
     max_json_depth: PositiveInt = 64
+    """The deepest nesting of JSON (422)."""
     max_reading_seconds: PositiveFloat = 600
+    """The longest time spent reading one upload (413)."""
     max_states: PositiveInt = 50
+    """The most states in a dataset (422)."""
     max_basis_functions: PositiveInt = 100
+    """The largest basis_functions that a scan may ask for (422)."""
     max_permutations: PositiveInt = 99_999
+    """The most permutations that a scan may ask for (422)."""
     max_work_seconds: PositiveFloat = 7200
+    """The most work in one scan, in estimated seconds of one core (422)."""
     max_memory_bytes: PositiveInt = 8 * GIB
+    """The most memory for reading an upload (413, enforced on Linux), and in a scan's estimate (422)."""
     max_unfinished_scans: PositiveInt = 1000
+    """The most scans that one owner may have queued or running (429)."""
     max_schedules: PositiveInt = 100
+    """The most schedules that one owner may have (429)."""
 
     allowed_hosts: Hosts = ()
+    """The hosts that feeds and webhooks may reach, each as host, host:port or *.domain. None by default."""
     request_timeout_seconds: PositiveFloat = 30
+    """The time allowed for a whole webhook, and for silence from a feed. A whole download may take ten times this."""
     retry_seconds: PositiveFloat = 5
+    """The first wait before anything is tried again. Later waits are longer."""
     run_timeout_seconds: PositiveFloat = 6 * 3600
+    """A schedule's run fails if it has no data after this long."""
     min_schedule_seconds: PositiveFloat = 60
+    """The shortest time between two ticks of a schedule (422)."""
     geodair_url: str = "https://www.geodair.fr/api-ext"
+    """The base URL of the Geod'air API."""
     geodair_api_key: SecretStr | None = None
+    """Your key to Geod'air. Both the API and the workers need it."""
     geodair_requests_per_hour: PositiveInt = 15
+    """The quota of requests to Geod'air, which all schedules share."""
     openaq_url: str = "https://api.openaq.org"
+    """The base URL of the OpenAQ API, without /v3."""
     openaq_api_key: SecretStr | None = None
+    """Your key to OpenAQ. Both the API and the workers need it."""
