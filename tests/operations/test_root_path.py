@@ -12,7 +12,7 @@ from tests.support.proxies import Nginx
 from tests.support.servers import until
 from tests.support.stack import Client, Stack, cfss
 
-DOCUMENTED = re.search(r"```nginx\n(.*?)```", (ROOT / "docs" / "operations.md").read_text(), re.DOTALL)
+DOCUMENTED = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/how-to/deploy.md").read_text(), re.DOTALL)
 # With a path in proxy_pass, nginx strips the prefix. All else is left at its defaults.
 STRIPPING = "location /cfss/ { proxy_pass http://127.0.0.1:8000/; client_max_body_size 0; }"
 
