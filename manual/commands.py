@@ -16,8 +16,8 @@ _OPTION_PANELS = {
 }
 
 _INTRODUCTION = """\
-Every command takes `--help`, and `cfss --version` prints the version. A command exits with 2 on bad input, and with 1 on
-any other failure."""
+Every command takes `--help`, and `cfss --version` prints the version. A command exits with 2 on bad input, and with
+1 on any other failure."""
 
 
 def commands_page() -> list[str]:

@@ -6,9 +6,10 @@ from manual.markdown import code, prose, table
 from manual.schemas import Schema, allowed_values, default_value
 
 _INTRODUCTION = """\
-[Call it over HTTP](../how-to/http.md) shows these routes in use. The running service documents every field of every body
-at `/docs`, which works offline; the same document is `openapi/openapi.json` in the repository. Documents may gain fields
-in later releases, so ignore those that you do not know. A failure is answered with an [error](errors.md).
+[Call it over HTTP](../how-to/http.md) shows these routes in use. The running service documents every field of every
+body at `/docs`, which works offline; the same document is `openapi/openapi.json` in the repository. Documents may
+gain fields in later releases, so ignore those that you do not know. A failure is answered with an
+[error](errors.md).
 
 A list is `{items, next_cursor}`, newest first. The health routes need no key."""
 

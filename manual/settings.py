@@ -9,12 +9,12 @@ _BYTE_UNITS = {"GiB": 2**30, "MiB": 2**20}
 
 _INTRODUCTION = """\
 Each setting is an environment variable; an empty one counts as not set. Separate the items of a list with commas.
-`CFSS_DATA_DIR` is the [commands'](commands.md#cfss-serve) `--data-dir`. [Deploy the service](../how-to/deploy.md) shows
-the settings in use."""
+`CFSS_DATA_DIR` is the [commands'](commands.md#cfss-serve) `--data-dir`. [Deploy the service](../how-to/deploy.md)
+shows the settings in use."""
 
 _LIMITS = """\
-A request that passes a limit is refused with an [error](errors.md) that names it. Sizes are given in bytes. There is no
-limit on what an owner has stored; use `CFSS_RETENTION_DAYS`."""
+A request that passes a limit is refused with an [error](errors.md) that names it. Sizes are given in bytes. There
+is no limit on what an owner has stored; use `CFSS_RETENTION_DAYS`."""
 
 
 def settings_page() -> list[str]:
