@@ -85,13 +85,15 @@ def read(
     labels : str | Sequence[str], default ()
         Names for your own bands, lowest first: one more than the edges.
     merge_from : str | None, default None
-        Merge this band with all above it. bad for the Atmo presets; none keeps every band.
+        Merge this band with all above it. By default bad for the Atmo presets; none keeps every band.
     min_coverage : float, default 0.75
-        Drop a series of readings that covers less than this share of the period.
+        Drop a series of readings that has values for less than this share of the period's time steps.
     incomplete : Literal['carry', 'drop', 'unobserved'] | None, default None
-        What becomes of individuals who are not followed over the whole period.
+        For gaps in follow-up: carry the nearest state, drop the individual, or add a state called
+        unobserved.
     resolution : Literal['hour', 'day', 'week', 'month'] | None, default None
-        The time step of readings and of hospital encounters.
+        The time step of readings and of hospital encounters. A day, or the readings' own interval if
+        longer.
     day_first : bool | None, default None
         Whether 01/02/2024 is the first of February. Needed only where the file cannot tell.
     timezone : str | None, default None
@@ -107,7 +109,7 @@ def read(
     spell_end : Literal['inclusive', 'exclusive'] | None, default None
         Whether a spell also covers the day, or the unit, on which it ends. Detected by default.
     background : str | None, default None
-        The state outside any spell or encounter. home for hospital exports.
+        The state outside any spell or encounter. By default home for hospital exports.
     pollutant : str | None, default None
         The pollutant to keep from a file that has several.
     unit : str | None, default None
@@ -133,9 +135,10 @@ def read(
     max_stay_days : float, default 365
         A longer encounter is taken to have been closed late, and counts only where it starts.
     grid_km : float | None, default None
-        Group patients on a grid of this size. 5 km unless a sites table gives postcodes.
+        Group patients in grid cells this many km wide. By default 5, unless a sites table gives
+        postcodes.
     suppress_below : int | None, default None
-        Show no count of individuals below this. 11 for hospital exports; 0 shows all.
+        Show no count of individuals below this. By default 11 for hospital exports; 0 shows all.
 
     Returns
     -------
@@ -238,13 +241,15 @@ def scan(
     min_individuals : int | None, default None
         Smallest window, in individuals. By default 1, or suppress_below where that is set.
     max_radius : float | None, default None
-        Largest window radius: km for lon/lat, the coordinates' own unit for x/y.
+        Largest window radius: km for lon/lat, the coordinates' own unit for x/y. Set it beyond about
+        10,000 sites.
     max_clusters : int, default 5
         Most clusters to report, the most likely one included.
     method : Literal['cfss', 'combined'], default 'cfss'
         cfss is the paper's method. combined also sees who switches state faster.
     windows : Literal['circular', 'elliptic', 'flexible'], default 'circular'
-        Shape of the windows.
+        Shape of the windows. elliptic suits long clusters, such as a valley; flexible, small irregular
+        ones.
     flexible_sites : int, default 10
         With flexible windows: how many nearest sites a window is drawn from.
     secondary : Literal['disjoint', 'sequential'], default 'disjoint'
@@ -270,13 +275,15 @@ def scan(
     labels : str | Sequence[str], default ()
         Names for your own bands, lowest first: one more than the edges.
     merge_from : str | None, default None
-        Merge this band with all above it. bad for the Atmo presets; none keeps every band.
+        Merge this band with all above it. By default bad for the Atmo presets; none keeps every band.
     min_coverage : float, default 0.75
-        Drop a series of readings that covers less than this share of the period.
+        Drop a series of readings that has values for less than this share of the period's time steps.
     incomplete : Literal['carry', 'drop', 'unobserved'] | None, default None
-        What becomes of individuals who are not followed over the whole period.
+        For gaps in follow-up: carry the nearest state, drop the individual, or add a state called
+        unobserved.
     resolution : Literal['hour', 'day', 'week', 'month'] | None, default None
-        The time step of readings and of hospital encounters.
+        The time step of readings and of hospital encounters. A day, or the readings' own interval if
+        longer.
     day_first : bool | None, default None
         Whether 01/02/2024 is the first of February. Needed only where the file cannot tell.
     timezone : str | None, default None
@@ -292,7 +299,7 @@ def scan(
     spell_end : Literal['inclusive', 'exclusive'] | None, default None
         Whether a spell also covers the day, or the unit, on which it ends. Detected by default.
     background : str | None, default None
-        The state outside any spell or encounter. home for hospital exports.
+        The state outside any spell or encounter. By default home for hospital exports.
     pollutant : str | None, default None
         The pollutant to keep from a file that has several.
     unit : str | None, default None
@@ -318,7 +325,8 @@ def scan(
     max_stay_days : float, default 365
         A longer encounter is taken to have been closed late, and counts only where it starts.
     grid_km : float | None, default None
-        Group patients on a grid of this size. 5 km unless a sites table gives postcodes.
+        Group patients in grid cells this many km wide. By default 5, unless a sites table gives
+        postcodes.
 
     Returns
     -------
