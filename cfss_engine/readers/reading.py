@@ -14,17 +14,17 @@ from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.options import ReadingOptions
-from cfss_engine.readers.assembly import assemble
-from cfss_engine.readers.bands import bands_for
+from cfss_engine.readers.building.assembly import assemble
+from cfss_engine.readers.columns.bands import bands_for
+from cfss_engine.readers.columns.positions import SITES
 from cfss_engine.readers.context import Context, ReadingLimits
-from cfss_engine.readers.formats import tables_in
+from cfss_engine.readers.formats.detection import tables_in
 from cfss_engine.readers.formats.frames import frame_table
 from cfss_engine.readers.formats.records import document_tables
-from cfss_engine.readers.layouts import LAYOUTS
-from cfss_engine.readers.positions import SITES
-from cfss_engine.readers.recognition import Recogniser, UnrecognisedError
+from cfss_engine.readers.layouts.registry import LAYOUTS
+from cfss_engine.readers.plans.recognition import Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import Source, Unpacker
-from cfss_engine.readers.table import Table, concatenate
+from cfss_engine.readers.tables.table import Table, concatenate
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,9 @@ import pyarrow.csv
 from cfss_engine.base.execution import Execution, available_cores
 from cfss_engine.errors import InputError
 from cfss_engine.readers.formats.text import blocks
-from cfss_engine.readers.recognition import HEADER_SEARCH_ROWS, Match, Recogniser, UnrecognisedError
+from cfss_engine.readers.plans.recognition import HEADER_SEARCH_ROWS, Match, Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import Source
-from cfss_engine.readers.table import Table
+from cfss_engine.readers.tables.table import Table
 
 DELIMITERS = ",;\t| "
 ROWS_PER_BATCH = 50_000

@@ -11,9 +11,9 @@ import pyarrow.compute
 import pyarrow.parquet
 
 from cfss_engine.errors import InputError, TooLargeError
-from cfss_engine.readers.recognition import Recogniser
+from cfss_engine.readers.plans.recognition import Recogniser
 from cfss_engine.readers.sources import Source
-from cfss_engine.readers.table import Table
+from cfss_engine.readers.tables.table import Table
 
 
 def frame_table(frame: pd.DataFrame, name: str, recogniser: Recogniser) -> Table:

@@ -5,8 +5,8 @@ from typing import Any
 import shapely
 
 from cfss_engine.errors import InputError
-from cfss_engine.readers.forms import POSITION, SITE, Form
-from cfss_engine.readers.recognition import Recogniser
+from cfss_engine.readers.plans.recognition import Recogniser
+from cfss_engine.readers.tables.forms import POSITION, SITE, Form
 
 _PROPERTIES = Form(
     "sites", "sites", {}, {"site": f"{SITE} id code geoid", **POSITION, "name": f"{POSITION['name']} name nom"}

@@ -13,10 +13,10 @@ from cfss_engine.readers.context import Context
 from cfss_engine.readers.formats.frames import as_column
 from cfss_engine.readers.formats.geojson import feature_records
 from cfss_engine.readers.formats.text import blocks, open_text
-from cfss_engine.readers.hospital.fhir import fhir_tables
-from cfss_engine.readers.recognition import Recogniser, UnrecognisedError
+from cfss_engine.readers.layouts.fhir import fhir_tables
+from cfss_engine.readers.plans.recognition import Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import Source
-from cfss_engine.readers.table import Table
+from cfss_engine.readers.tables.table import Table
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 

@@ -13,9 +13,9 @@ from python_calamine import CalamineError, CalamineWorkbook
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.errors import InputError, TooLargeError
 from cfss_engine.readers.formats.frames import as_text
-from cfss_engine.readers.recognition import HEADER_SEARCH_ROWS, Recogniser, UnrecognisedError
+from cfss_engine.readers.plans.recognition import HEADER_SEARCH_ROWS, Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import Source
-from cfss_engine.readers.table import Table
+from cfss_engine.readers.tables.table import Table
 
 # The opening tag of a cell that has content.
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["'][^>]{0,200}(?<!/)>""")

@@ -8,15 +8,15 @@ from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
+from cfss_engine.readers.building.draft import UNKNOWN, Histories, People, Track
+from cfss_engine.readers.building.followup import complete
+from cfss_engine.readers.building.steps import SECONDS, calendar_edges, even_edges, step_of, whole_steps
+from cfss_engine.readers.columns.dates import DAY
+from cfss_engine.readers.columns.times import bound, period_bounds
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.dates import DAY
-from cfss_engine.readers.followup import complete
-from cfss_engine.readers.histories import UNKNOWN, Histories, People, Track
 from cfss_engine.readers.hospital.cohort import Encounters, Patients, moments, read_encounters, read_patients
 from cfss_engine.readers.hospital.places import place
-from cfss_engine.readers.steps import SECONDS, calendar_edges, even_edges, step_of, whole_steps
-from cfss_engine.readers.table import Labels, Table
-from cfss_engine.readers.times import bound, period_bounds
+from cfss_engine.readers.tables.table import Labels, Table
 
 SUPPRESS_BELOW = 11
 DEAD = "dead"

@@ -12,10 +12,10 @@ from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.errors import InputError
+from cfss_engine.readers.columns.dates import DAY
+from cfss_engine.readers.columns.times import times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.dates import DAY
-from cfss_engine.readers.table import Labels, Table, as_flags, tidy
-from cfss_engine.readers.times import times
+from cfss_engine.readers.tables.table import Labels, Table, as_flags, tidy
 
 DEAD_ON_UNKNOWN_DATE = "deceased"
 OTHER_CARE = "other_care"

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from cfss_engine.base.geodesy import EARTH_RADIUS_KM
+from cfss_engine.readers.columns.positions import Positions, coordinates, from_sites_table, has_coordinates
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.positions import Positions, coordinates, from_sites_table, has_coordinates
-from cfss_engine.readers.table import Labels, Table
+from cfss_engine.readers.tables.table import Labels, Table
 
 GRID_KM = 5.0
 

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cfss_engine.readers.building.draft import Histories, Layout
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.forms import POSITION, Form
-from cfss_engine.readers.histories import Histories, Layout
 from cfss_engine.readers.layouts.readings import read_measurements
-from cfss_engine.readers.table import Table, is_missing, tidy
+from cfss_engine.readers.tables.forms import POSITION, Form
+from cfss_engine.readers.tables.table import Table, is_missing, tidy
 
 _ID_PARTS = {"state_code": 2, "county_code": 3, "site_number": 4}
 

@@ -8,13 +8,13 @@ import numpy as np
 from cfss_engine.base.arrays import run_ends, run_starts
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
+from cfss_engine.readers.building.draft import Histories, Layout, Track, sort_rows
+from cfss_engine.readers.building.followup import complete, ending_at
+from cfss_engine.readers.columns.individuals import identify, state_columns, states
+from cfss_engine.readers.columns.times import joined_with_clock, period_bounds, times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.followup import complete, ending_at
-from cfss_engine.readers.forms import INDIVIDUAL, POSITION, SITE, STATE, Form
-from cfss_engine.readers.histories import Histories, Layout, Track, sort_rows
-from cfss_engine.readers.people import identify, state_columns, states
-from cfss_engine.readers.table import Table
-from cfss_engine.readers.times import joined_with_clock, period_bounds, times
+from cfss_engine.readers.tables.forms import INDIVIDUAL, POSITION, SITE, STATE, Form
+from cfss_engine.readers.tables.table import Table
 
 
 def build(tables: Mapping[str, Table], context: Context) -> Histories:

@@ -7,16 +7,16 @@ import numpy as np
 
 from cfss_engine.base import safe_warnings
 from cfss_engine.base.text import quote_some
+from cfss_engine.readers.building.draft import Histories, Layout
+from cfss_engine.readers.columns.dates import DAY
+from cfss_engine.readers.columns.individuals import possible_factor
+from cfss_engine.readers.columns.numbers import numbers
+from cfss_engine.readers.columns.positions import coordinates, has_coordinates
+from cfss_engine.readers.columns.times import times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.dates import DAY
-from cfss_engine.readers.forms import POSITION, Form
-from cfss_engine.readers.histories import Histories, Layout
 from cfss_engine.readers.layouts.readings import read_measurements
-from cfss_engine.readers.numbers import numbers
-from cfss_engine.readers.people import possible_factor
-from cfss_engine.readers.positions import coordinates, has_coordinates
-from cfss_engine.readers.table import Table
-from cfss_engine.readers.times import times
+from cfss_engine.readers.tables.forms import POSITION, Form
+from cfss_engine.readers.tables.table import Table
 
 MAINLAND = (-5.5, 41.0, 10.0, 51.5)
 # A spreadsheet may drop the seconds of 23:59:59.

@@ -8,15 +8,15 @@ import numpy as np
 from cfss_engine.base.arrays import Flags
 from cfss_engine.base.names import squeeze
 from cfss_engine.base.text import quote, quote_some
-from cfss_engine.readers.bands import Bands, bands_for
+from cfss_engine.readers.building.banding import Series, banded
+from cfss_engine.readers.building.draft import Histories, Layout
+from cfss_engine.readers.columns.bands import Bands, bands_for
+from cfss_engine.readers.columns.individuals import identify
+from cfss_engine.readers.columns.numbers import numbers
+from cfss_engine.readers.columns.times import Clock, joined_with_clock, times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.forms import INDIVIDUAL, POSITION, SITE, Form
-from cfss_engine.readers.histories import Histories, Layout
-from cfss_engine.readers.numbers import numbers
-from cfss_engine.readers.people import identify
-from cfss_engine.readers.series import Series, banded
-from cfss_engine.readers.table import Labels, Table
-from cfss_engine.readers.times import Clock, joined_with_clock, times
+from cfss_engine.readers.tables.forms import INDIVIDUAL, POSITION, SITE, Form
+from cfss_engine.readers.tables.table import Labels, Table
 
 KNOWN_POLLUTANTS = ("pm10", "pm25", "no2", "o3", "so2")
 

@@ -9,13 +9,13 @@ import pandas as pd
 from cfss_engine.base.arrays import Floats, Ints, run_ends, run_starts
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
+from cfss_engine.readers.building.draft import UNKNOWN, Histories, Layout, Track
+from cfss_engine.readers.building.followup import complete, ending_at
+from cfss_engine.readers.columns.individuals import identify, state_columns, states
+from cfss_engine.readers.columns.times import Times, joined_with_clock, period_bounds, times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.followup import complete, ending_at
-from cfss_engine.readers.forms import CLOCKS, INDIVIDUAL, POSITION, SITE, STATE, Form
-from cfss_engine.readers.histories import UNKNOWN, Histories, Layout, Track
-from cfss_engine.readers.people import identify, state_columns, states
-from cfss_engine.readers.table import Labels, Table
-from cfss_engine.readers.times import Times, joined_with_clock, period_bounds, times
+from cfss_engine.readers.tables.forms import CLOCKS, INDIVIDUAL, POSITION, SITE, STATE, Form
+from cfss_engine.readers.tables.table import Labels, Table
 
 
 def build(tables: Mapping[str, Table], context: Context) -> Histories:

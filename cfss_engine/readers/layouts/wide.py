@@ -13,19 +13,19 @@ from cfss_engine.base.arrays import Floats
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
-from cfss_engine.readers.bands import bands_for
+from cfss_engine.readers.building.banding import Series, banded
+from cfss_engine.readers.building.draft import Histories, Layout, Track
+from cfss_engine.readers.building.followup import complete, ending_at
+from cfss_engine.readers.building.steps import SECONDS, whole_steps
+from cfss_engine.readers.columns.bands import bands_for
+from cfss_engine.readers.columns.dates import DAY, parse_dates
+from cfss_engine.readers.columns.individuals import identify, states
+from cfss_engine.readers.columns.numbers import numbers
+from cfss_engine.readers.columns.times import Times, period_bounds, times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.dates import DAY, parse_dates
-from cfss_engine.readers.followup import complete, ending_at
-from cfss_engine.readers.forms import INDIVIDUAL, POSITION, SITE, Form
-from cfss_engine.readers.histories import Histories, Layout, Track
-from cfss_engine.readers.numbers import numbers
-from cfss_engine.readers.people import identify, states
-from cfss_engine.readers.recognition import TIME_HEADER
-from cfss_engine.readers.series import Series, banded
-from cfss_engine.readers.steps import SECONDS, whole_steps
-from cfss_engine.readers.table import Table, tidy
-from cfss_engine.readers.times import Times, period_bounds, times
+from cfss_engine.readers.plans.recognition import TIME_HEADER
+from cfss_engine.readers.tables.forms import INDIVIDUAL, POSITION, SITE, Form
+from cfss_engine.readers.tables.table import Table, tidy
 
 _NUMBERED = re.compile(r"([^\W\d]+[ _.-]?|)(-?\d+(?:[.,]\d+)?)")
 

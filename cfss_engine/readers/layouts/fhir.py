@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from cfss_engine.errors import InputError
+from cfss_engine.readers.building.draft import Histories, Layout
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.forms import Form
-from cfss_engine.readers.histories import Histories, Layout
 from cfss_engine.readers.hospital.care import care_histories
 from cfss_engine.readers.hospital.cohort import DEAD_ON_UNKNOWN_DATE, needed
-from cfss_engine.readers.recognition import Recogniser
-from cfss_engine.readers.table import Table
+from cfss_engine.readers.plans.recognition import Recogniser
+from cfss_engine.readers.tables.forms import Form
+from cfss_engine.readers.tables.table import Table
 
 ROWS_PER_BATCH = 50_000
 _PATIENT_FIELDS = {

@@ -8,9 +8,9 @@ from cfss_engine.readers.formats.frames import parquet_table
 from cfss_engine.readers.formats.records import json_tables
 from cfss_engine.readers.formats.text import open_text
 from cfss_engine.readers.formats.workbook import workbook_tables
-from cfss_engine.readers.recognition import Recogniser, UnrecognisedError
+from cfss_engine.readers.plans.recognition import Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import ZIP, Source
-from cfss_engine.readers.table import Table
+from cfss_engine.readers.tables.table import Table
 
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",

@@ -14,12 +14,12 @@ from cfss_engine.dataset.sites import Sites
 from cfss_engine.dataset.summary import DatasetSummary, StateShare
 from cfss_engine.errors import InputError
 from cfss_engine.privacy.summaries import suppress_summary
+from cfss_engine.readers.building.distinct import distinct_trajectories
+from cfss_engine.readers.building.draft import Histories, People, Track
+from cfss_engine.readers.columns.individuals import factor, numeric, possible_factor
+from cfss_engine.readers.columns.positions import Positions, from_data, from_sites_table, has_coordinates, site_labels
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.distinct import distinct_trajectories
-from cfss_engine.readers.histories import Histories, People, Track
-from cfss_engine.readers.people import factor, numeric, possible_factor
-from cfss_engine.readers.positions import Positions, from_data, from_sites_table, has_coordinates, site_labels
-from cfss_engine.readers.table import OTHER, Table
+from cfss_engine.readers.tables.table import OTHER, Table
 
 
 def assemble(layout: str, histories: Histories, tables: Mapping[str, Table], context: Context) -> Dataset:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.base.text import quote
+from cfss_engine.readers.columns.numbers import numbers
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.forms import POSITION, SITE, Form
-from cfss_engine.readers.numbers import numbers
-from cfss_engine.readers.table import Labels, Table
+from cfss_engine.readers.tables.forms import POSITION, SITE, Form
+from cfss_engine.readers.tables.table import Labels, Table
 
 SITES = Form(
     "sites",

@@ -10,14 +10,14 @@ import pyarrow.compute as pc
 
 from cfss_engine.base import safe_warnings
 from cfss_engine.errors import InputError
+from cfss_engine.readers.building.draft import Histories, Layout
+from cfss_engine.readers.columns.positions import coordinates, has_coordinates
+from cfss_engine.readers.columns.times import times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.forms import Form
-from cfss_engine.readers.histories import Histories, Layout
 from cfss_engine.readers.hospital.care import care_histories
 from cfss_engine.readers.hospital.cohort import needed
-from cfss_engine.readers.positions import coordinates, has_coordinates
-from cfss_engine.readers.table import Table, is_missing, tidy
-from cfss_engine.readers.times import times
+from cfss_engine.readers.tables.forms import Form
+from cfss_engine.readers.tables.table import Table, is_missing, tidy
 
 _SEXES = {"8507": "male", "8532": "female"}
 

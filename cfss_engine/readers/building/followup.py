@@ -7,9 +7,9 @@ import numpy as np
 
 from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends, run_starts
 from cfss_engine.errors import InputError
+from cfss_engine.readers.building.draft import UNKNOWN, Track
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.histories import UNKNOWN, Track
-from cfss_engine.readers.table import Labels
+from cfss_engine.readers.tables.table import Labels
 
 UNOBSERVED = "unobserved"
 Hole = Literal["late", "gap", "early"]

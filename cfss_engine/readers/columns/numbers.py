@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from cfss_engine.base.arrays import Flags, Floats
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.table import Table, as_flags, is_missing
+from cfss_engine.readers.tables.table import Table, as_flags, is_missing
 
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 LARGEST = 1e100

@@ -11,7 +11,7 @@ from cfss_engine.base.arrays import Floats
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.table import Labels
+from cfss_engine.readers.tables.table import Labels
 
 ATMO = ("good", "average", "degraded", "bad", "very_bad", "extremely_bad")
 US = ("good", "moderate", "unhealthy_sensitive", "unhealthy", "very_unhealthy", "hazardous")

@@ -13,11 +13,11 @@ from cfss_engine.base.arrays import Floats, Ints, run_starts
 from cfss_engine.base.names import squeeze
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.errors import InputError
+from cfss_engine.readers.building.draft import People
+from cfss_engine.readers.columns.numbers import numbers
+from cfss_engine.readers.columns.positions import site_labels
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.histories import People
-from cfss_engine.readers.numbers import numbers
-from cfss_engine.readers.positions import site_labels
-from cfss_engine.readers.table import Labels, Table, comes_in_runs
+from cfss_engine.readers.tables.table import Labels, Table, comes_in_runs
 
 MOST_LEVELS = 100
 MOST_CODES = 12

@@ -8,12 +8,12 @@ from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends, run_starts
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
-from cfss_engine.readers.bands import Bands
+from cfss_engine.readers.building.draft import Histories, People, Track, sort_rows
+from cfss_engine.readers.building.steps import calendar_edges, even_edges, step_of, whole_steps
+from cfss_engine.readers.columns.bands import Bands
+from cfss_engine.readers.columns.dates import DAY
+from cfss_engine.readers.columns.times import bound, period_bounds
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.dates import DAY
-from cfss_engine.readers.histories import Histories, People, Track, sort_rows
-from cfss_engine.readers.steps import calendar_edges, even_edges, step_of, whole_steps
-from cfss_engine.readers.times import bound, period_bounds
 
 HOUR = 3600.0
 MISSING_CODES = (-999, -9999, -999.9, -99999)

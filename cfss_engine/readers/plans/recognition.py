@@ -14,8 +14,8 @@ from cfss_engine.base.names import squeeze
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.errors import InputError, TooLargeError
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.forms import Form
-from cfss_engine.readers.table import OTHER, Table, as_flags, tidy
+from cfss_engine.readers.tables.forms import Form
+from cfss_engine.readers.tables.table import OTHER, Table, as_flags, tidy
 
 HEADER_SEARCH_ROWS = 40
 MAX_COLUMNS = 20_000

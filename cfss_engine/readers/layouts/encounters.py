@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from cfss_engine.base import safe_warnings
+from cfss_engine.readers.building.draft import Histories, Layout
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.forms import POSITION, Form
-from cfss_engine.readers.histories import Histories, Layout
 from cfss_engine.readers.hospital.care import care_histories
 from cfss_engine.readers.hospital.cohort import needed
-from cfss_engine.readers.table import Table
+from cfss_engine.readers.tables.forms import POSITION, Form
+from cfss_engine.readers.tables.table import Table
 
 _PATIENT = "patient patientid person personid subject"
 

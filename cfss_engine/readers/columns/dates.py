@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from cfss_engine.base.arrays import Flags, Floats
 from cfss_engine.base.names import normalise
-from cfss_engine.readers.table import as_flags
+from cfss_engine.readers.tables.table import as_flags
 
 DAY = 86400.0
 MONTH = np.timedelta64(1, "M")

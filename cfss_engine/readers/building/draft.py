@@ -7,10 +7,10 @@ import numpy as np
 
 from cfss_engine.base.arrays import Flags, Floats, Ints, run_starts
 from cfss_engine.dataset.summary import Period
+from cfss_engine.readers.columns.positions import Positions
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.forms import Form
-from cfss_engine.readers.positions import Positions
-from cfss_engine.readers.table import Labels, Table
+from cfss_engine.readers.tables.forms import Form
+from cfss_engine.readers.tables.table import Labels, Table
 
 UNKNOWN = -1
 

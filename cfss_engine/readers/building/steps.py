@@ -4,7 +4,7 @@ import numpy as np
 
 from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.errors import InputError
-from cfss_engine.readers.dates import DAY, MONTH
+from cfss_engine.readers.columns.dates import DAY, MONTH
 
 SECONDS = {"hour": 3600.0, "day": DAY, "week": 7 * DAY, "month": 30.4375 * DAY}
 MOST_STEPS = 5_000_000

@@ -16,10 +16,10 @@ from cfss_engine.base.names import squeeze
 from cfss_engine.base.text import quote
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
+from cfss_engine.readers.columns.dates import DAY, parse_dates
+from cfss_engine.readers.columns.numbers import numbers
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.dates import DAY, parse_dates
-from cfss_engine.readers.numbers import numbers
-from cfss_engine.readers.table import Table, as_flags, is_missing, tidy
+from cfss_engine.readers.tables.table import Table, as_flags, is_missing, tidy
 
 EXCEL_EPOCH = -25569
 # From the year 1000 to the end of 9998, which leaves room for an inclusive end.

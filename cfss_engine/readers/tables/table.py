@@ -13,7 +13,7 @@ from cfss_engine.base.arrays import Flags, Ints
 from cfss_engine.base.names import squeeze
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.errors import InputError
-from cfss_engine.readers.forms import Form
+from cfss_engine.readers.tables.forms import Form
 
 MISSING = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "#n/a", "<na>", "nat", "\\n", "-", "–", "—", ".", "?"})
 LONGEST_LABEL = 200
