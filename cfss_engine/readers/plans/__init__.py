@@ -1,0 +1,1 @@
+"""What a table's columns mean: finding its header, and the form that the header fits."""
