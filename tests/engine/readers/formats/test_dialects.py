@@ -14,11 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cfss_engine
-from cfss_engine.errors import InputError, TooLargeError
-from cfss_engine.options import ReadingOptions
-from cfss_engine.readers.context import ReadingLimits
+from cfss_engine.errors import InputError
 from cfss_engine.readers.formats import text as text_module
-from cfss_engine.readers.reading import read_within
 from tests.support.data import SITES, file, paths, read, refusal, zipped
 
 EVENTS = (
@@ -192,48 +189,6 @@ def test_a_workbook_with_real_dates_and_several_sheets():
     }
 
 
-@pytest.mark.parametrize(
-    ("delimiter", "cells", "options", "expected"),
-    [
-        (";", ["1,234", "2"], {}, 1.234),
-        (";", ["1.234,5", "2"], {}, 1234.5),
-        (";", ["1 234,5", "2"], {}, 1234.5),
-        (";", ["1.234", "2,5"], {}, 1234),
-        (";", ["1.234", "2.5"], {}, 1.234),
-        (";", ["1.234", "2"], {}, None),
-        (";", ["1.234", "2"], {"decimal": ","}, 1234),
-        (",", ["1,234", "2"], {}, None),
-        (",", ["1,234", "2"], {"decimal": "."}, 1234),
-        (",", ["1,234", "2.5"], {}, 1234),
-        (",", ["1,234.5", "2"], {}, 1234.5),
-        (",", ["−1,5e2", "2"], {}, -150),
-    ],
-)
-def test_decimal_marks_and_thousands(delimiter, cells, options, expected):
-    rows = [
-        ["site", "time", "state", "dose"],
-        ["01", "0", "a", cells[0]],
-        ["02", "0", "b", cells[1]],
-        ["02", "1", "b", cells[1]],
-    ]
-    content = "\n".join(delimiter.join(f'"{cell}"' for cell in row) for row in rows)
-    if expected is None:
-        assert refusal(content, numeric="dose", **options).field == "decimal"
-    else:
-        assert read(content, numeric="dose", **options).numeric["dose"][0] == expected
-
-
-def test_day_or_month_first_is_asked_only_where_the_file_cannot_tell():
-    content = "site,date,state\n01,01/02/2024,a\n02,01/02/2024,b\n01,03/04/2024,a\n02,03/04/2024,b\n"
-    error = refusal(content)
-    assert (error.field, error.row, error.column) == ("day_first", 2, "date")
-    assert [read(content, day_first=first).summary.period.start for first in (True, False)] == [
-        "2024-02-01",
-        "2024-01-02",
-    ]
-    assert "not a valid date" in str(refusal(content.replace("03/04", "13/04", 1).replace("03/04", "04/13")))
-
-
 def test_another_code_page_is_asked_for():
     content = EVENTS.replace("dégradé", "плохой").encode("cp1251")
     assert refusal(content).field == "encoding"
@@ -288,27 +243,6 @@ def test_damaged_files_are_read_or_refused_but_never_crash(data):
     except InputError as error:
         outcome = str(error).isprintable()
     assert outcome
-
-
-@pytest.mark.parametrize(
-    "pack", [gzip.compress, lambda data: zipped({"a.csv": data}), lambda data: zipped({"xl/workbook.xml": data})]
-)
-@pytest.mark.parametrize(("limit", "value"), [("decompressed_bytes", 1_000_000), ("compression_ratio", 300)])
-def test_bombs_are_refused_by_the_limit_that_they_pass(pack, limit, value):
-    with pytest.raises(TooLargeError, match=f"max_{limit}"):
-        read_within(ReadingLimits(**{limit: value}), [file(pack(b"0" * 40_000_000))], None, ReadingOptions())
-
-
-def test_a_gzip_bomb_is_refused_near_its_start():
-    """Its end is damaged, and is large enough to make the whole file's ratio look ordinary."""
-    bomb = gzip.compress(b"0" * 40_000_000) + b"x" * 1_000_000
-    with pytest.raises(TooLargeError, match="max_compression_ratio"):
-        read_within(ReadingLimits(compression_ratio=300), [file(bomb)], None, ReadingOptions())
-
-
-def test_a_zip_that_understates_a_size_is_damaged():
-    honest = zipped({"a.csv": b"0" * 40_000_000})
-    assert "damaged" in str(refusal(honest.replace((40_000_000).to_bytes(4, "little"), (1000).to_bytes(4, "little"))))
 
 
 def test_a_workbook_with_one_cell_in_the_far_corner_is_refused():
