@@ -108,6 +108,7 @@ ShapeName = Literal["circular", "elliptic", "flexible"]
 NullName = Literal["permutation"]
 DEFAULT_NULL_MODEL: NullName = "permutation"
 
+# Each name is a module of cfss_engine/readers/layouts, which this line registers.
 Layout = Literal["events", "spells", "readings", "wide", "geodair", "epa", "fhir", "omop", "encounters"]
 
 

@@ -9,9 +9,14 @@ from cfss_engine.dataset.summary import Adjustment
 from cfss_engine.options import ReadingOptions
 from cfss_engine.privacy.summaries import is_private
 
+# What a cell is reckoned to take in memory, whatever it takes in its file.
+_BYTES_PER_CELL = 16
+
 
 @dataclass(frozen=True)
 class ReadingLimits:
+    """How much an input may ask of the machine. The defaults suit a library; the service sets its own."""
+
     decompressed_bytes: int = 2**36
     compression_ratio: int = 10**6
     json_depth: int = 64
@@ -19,18 +24,22 @@ class ReadingLimits:
 
     @property
     def cells(self) -> int:
-        """For formats in which a cell can take no room at all."""
-        return self.decompressed_bytes // 16
+        """The most cells in a table, for formats in which a cell can take no room at all."""
+        return self.decompressed_bytes // _BYTES_PER_CELL
 
 
 @dataclass
 class Context:
+    """Passed through one reading. What it gathers ends up in the dataset's summary."""
+
     options: ReadingOptions
     limits: ReadingLimits
     adjustments: dict[tuple[str, str, str], Adjustment] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)
     bands: dict[str, str] = field(default_factory=dict)
+    """For each banded variable, its rule in words."""
     observed: tuple[float, float] = (0, np.inf)
+    """The part of the period that the data cover, on the dataset's time axis."""
 
     @property
     def private(self) -> bool:
@@ -46,16 +55,22 @@ class Context:
         sites: tuple[str, ...] = (),
     ) -> None:
         """Record an adjustment, unless nothing is `affected` (a count, or flags). Like ones add up."""
-        if count := int(np.sum(affected)):
-            if earlier := self.adjustments.get((action, unit, reason)):
-                count, sites = count + (earlier.count or 0), earlier.sites + sites
-            adjustment = Adjustment(action=action, count=count, unit=unit, reason=reason, sites=sites)
-            self.adjustments[action, unit, reason] = adjustment
+        count = int(np.sum(affected))
+        if not count:
+            return
+        key = (action, unit, reason)
+        if earlier := self.adjustments.get(key):
+            count += earlier.count or 0
+            sites = earlier.sites + sites
+        self.adjustments[key] = Adjustment(action=action, count=count, unit=unit, reason=reason, sites=sites)
 
     def narrow_observed(self, first: float, last: float) -> None:
-        self.observed = max(self.observed[0], float(first)), min(self.observed[1], float(last))
+        """Record that there are no data before `first` or after `last`."""
+        start, end = self.observed
+        self.observed = (max(start, float(first)), min(end, float(last)))
 
     def caution(self, text: str) -> None:
+        """Record a warning, once."""
         if text not in self.cautions:
             self.cautions.append(text)
 

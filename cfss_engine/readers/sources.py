@@ -15,7 +15,9 @@ from typing import IO, cast
 from cfss_engine.errors import InputError, TooLargeError
 from cfss_engine.readers.context import ReadingLimits
 
-GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+# The bytes with which such files start.
+GZIP = b"\x1f\x8b"
+ZIP = b"PK\x03\x04"
 CHUNK_BYTES = 2**20
 MAX_NESTING = 2
 MAX_MEMBERS = 100_000
@@ -26,6 +28,8 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, Ru
 
 @dataclass(frozen=True)
 class Source:
+    """A file that can be opened any number of times. An `archived` one came out of a zip."""
+
     name: str
     open: Callable[[], AbstractContextManager[IO[bytes]]]
     archived: bool = False
@@ -54,11 +58,13 @@ class Unpacker:
 
     def __init__(self, limits: ReadingLimits) -> None:
         self.limits = limits
+        # Bytes so far, over all the files of one reading.
         self.compressed = 0
         self.expanded = 0
 
     def unpack(self, source: Source, depth: int = 0) -> Iterator[Source]:
-        magic = source.read(4)
+        """The files inside `source`, or itself if it is no archive. `depth` counts the archives around it."""
+        magic = source.read(len(ZIP))
         if not magic.startswith((GZIP, ZIP)):
             yield source
             return
@@ -66,7 +72,7 @@ class Unpacker:
             with source.open() as stream:
                 self.compressed += stream.seek(0, io.SEEK_END)
         try:
-            inner = self._expand_gzip(source, outermost=depth == 0) if magic != ZIP else self._expand_zip(source)
+            inner = self._expand_zip(source) if magic == ZIP else self._expand_gzip(source, outermost=depth == 0)
         except InputError:
             raise
         except _DAMAGE:
@@ -82,7 +88,7 @@ class Unpacker:
             yield from self.unpack(member, depth + 1)
 
     def _expand_gzip(self, source: Source, *, outermost: bool) -> list[Source]:
-        """The ratio is taken on what has been read so far, so a bomb is caught near its start."""
+        """The one file inside. The ratio is taken on what has been read so far, so a bomb is caught near its start."""
         with source.open() as stream:
             size = stream.seek(0, io.SEEK_END) if outermost else 0
             stream.seek(0)
@@ -92,23 +98,30 @@ class Unpacker:
         return [Source(source.name, partial(_gunzip, source), source.archived)]
 
     def _expand_zip(self, source: Source) -> list[Source] | None:
-        """None for a workbook, which is read whole."""
+        """The files inside; or None for a workbook, which is checked like any zip but read whole."""
         archive = zipfile.ZipFile(io.BytesIO(source.read()))
         members = sorted(archive.infolist(), key=lambda member: member.filename)
         if len(members) > MAX_MEMBERS:
             raise TooLargeError(f"The archive has over {MAX_MEMBERS:,} files. Join them.", file=source.name)
         is_workbook = "xl/workbook.xml" in archive.namelist()
-        members = [m for m in members if not m.is_dir() and (is_workbook or not _is_litter(m.filename))]
+        members = [member for member in members if not member.is_dir()]
+        if not is_workbook:
+            members = [member for member in members if not _is_litter(member.filename)]
         # A member that is longer than it declares fails its checksum below.
         self._count(sum(member.file_size for member in members), source.name)
         for member in members:
             with archive.open(member) as stream:
                 while stream.read(CHUNK_BYTES):
                     pass
-        inner = [Source(f"{source.name}/{m.filename}", partial(archive.open, m), archived=True) for m in members]
-        return None if is_workbook else inner
+        if is_workbook:
+            return None
+        return [
+            Source(f"{source.name}/{member.filename}", partial(archive.open, member), archived=True)
+            for member in members
+        ]
 
     def _count(self, expanded: int, archive: str, *, unread: int = 0) -> None:
+        """Add `expanded` bytes to the total, and refuse if it passes a limit. `unread` bytes have yet to expand."""
         limits = self.limits
         self.expanded += expanded
         if self.expanded > limits.decompressed_bytes:
@@ -127,4 +140,5 @@ def _gunzip(source: Source) -> Iterator[IO[bytes]]:
 
 
 def _is_litter(name: str) -> bool:
+    """Whether this is one of the hidden files that macOS and Office leave in a folder."""
     return any(part.startswith(("__MACOSX", "._", ".DS_Store", "~$")) for part in PurePosixPath(name).parts)

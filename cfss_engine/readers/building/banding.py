@@ -1,6 +1,6 @@
 """From numeric readings to banded trajectories: steps, duplicates, coverage and gaps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,24 +8,33 @@ from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends, run_starts
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
-from cfss_engine.readers.building.draft import Histories, People, Track, sort_rows
-from cfss_engine.readers.building.steps import calendar_edges, even_edges, step_of, whole_steps
+from cfss_engine.readers.building.changes import Changes, sort_rows
+from cfss_engine.readers.building.draft import Draft
+from cfss_engine.readers.building.steps import edges_for_readings, step_of
 from cfss_engine.readers.columns.bands import Bands
-from cfss_engine.readers.columns.dates import DAY
-from cfss_engine.readers.columns.times import bound, period_bounds
+from cfss_engine.readers.columns.dates import DAY, HOUR
+from cfss_engine.readers.columns.individuals import Individuals
+from cfss_engine.readers.columns.times import time_unit
 from cfss_engine.readers.context import Context
+from cfss_engine.readers.tables.table import Table
 
-HOUR = 3600.0
 MISSING_CODES = (-999, -9999, -999.9, -99999)
 # Instruments report small negative concentrations; this far below zero is a code for "no value".
 LOWEST_CONCENTRATION = -50
 ENOUGH_HOURS = 18
 KEEPING_SERIES = "Narrow start and end, lower min_coverage, or use a coarser resolution."
+_FEWEST_STEPS = 2
+# With more values than this in some day, the readings are hourly.
+_MOST_VALUES_IN_DAILY_DATA = 2
+# A share of the steps that is met exactly must not fail by rounding.
+_COVERAGE_TOLERANCE = 1e-9
+# The period counts as observed once this share of the individuals has begun, and until fewer remain.
+_SHARE_OBSERVED = 0.75
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
-    """One variable's readings, NaN where missing."""
+class Readings:
+    """One variable's readings, NaN where missing, and the bands that make states of them."""
 
     name: str
     individual: Ints
@@ -33,108 +42,120 @@ class Series:
     value: Floats
     bands: Bands
 
+    def take(self, rows: Ints | Flags | slice) -> "Readings":
+        return replace(self, individual=self.individual[rows], time=self.time[rows], value=self.value[rows])
 
-def banded(people: People, variables: list[Series], context: Context, *, calendar: bool) -> Histories:
-    edges = _edges(np.unique(np.concatenate([np.unique(series.time) for series in variables])), context, calendar)
+    def pooled(self, slots: Ints | Floats, *, largest: bool = False) -> tuple["Readings", Ints]:
+        """One reading for each individual and slot of time, with how many went into each. The rows must be sorted.
+
+        It has their mean, or their `largest` value, and the time of the first.
+        """
+        starts = np.flatnonzero(run_starts(self.individual, slots))
+        sizes = np.diff(starts, append=len(slots))
+        if len(starts) == len(slots):
+            return self, sizes
+        value = np.maximum.reduceat(self.value, starts) if largest else np.add.reduceat(self.value, starts) / sizes
+        return replace(self, individual=self.individual[starts], time=self.time[starts], value=value), sizes
+
+
+def banded(individuals: Individuals, variables: list[Readings], context: Context, *, calendar: bool) -> Draft:
+    """Cut the period into steps that all the variables share, and give each individual a band in each step."""
+    moments = np.unique(np.concatenate([np.unique(readings.time) for readings in variables]))
+    edges = edges_for_readings(moments, context, calendar=calendar)
     period = Period.between(edges[0], edges[-1], calendar=calendar)
-    if len(edges) < 3:
+    if len(edges) - 1 < _FEWEST_STEPS:
         which = "" if context.private else f" ({period})"
         raise InputError(
             f"The readings cover a single time step{which}, so there are no trajectories. "
             "Use a longer period, or a finer resolution.",
             field="resolution",
         )
-    tracks = [_track(people, series, edges, context, calendar, len(variables) > 1) for series in variables]
-    return Histories(people, period, tracks)
+    changes = []
+    for readings in variables:
+        of_variable = f" ({readings.name})" if len(variables) > 1 else ""
+        readings = _usable(readings, individuals.table, edges, context, of_variable)
+        readings = readings.take(sort_rows(readings.individual, readings.time))
+        readings = _one_for_each_step(readings, edges, calendar, context, of_variable)
+        sparse = _too_sparse(readings, individuals, len(edges) - 1, context, of_variable)
+        changes.append(_as_changes(readings, sparse, edges, calendar, context))
+    return Draft(individuals, period, changes)
 
 
-def _edges(moments: Floats, context: Context, calendar: bool) -> Floats:
-    if not calendar:
-        if context.options.resolution:
-            raise InputError(
-                "resolution needs dates, but the times are plain numbers. Leave it out.", field="resolution"
-            )
-        step = float(f"{np.diff(moments).min():.12g}") if len(moments) > 1 else 1.0
-        start, end = period_bounds(moments[0], moments[-1] + step, context, calendar=False)
-        return even_edges(start, end, step)
-    resolution, every = (context.options.resolution, 1) if context.options.resolution else _natural_step(moments)
-    if every == 1:
-        context.default(resolution=resolution)
-    span = whole_steps(moments[0], moments[-1], resolution, bound("start", context, calendar=True), every)
-    return calendar_edges(*period_bounds(*span, context, calendar=True), resolution, every)
-
-
-def _natural_step(moments: Floats) -> tuple[str, int]:
-    """A day, unless every reading falls on a coarser beat, such as every third month."""
-    days = np.unique(moments // DAY).astype(np.int64)
-    if len(days) < 3:
-        return "day", 1
-    if np.diff(days).min() >= 28 and np.any(np.diff(days) % 28):
-        months = np.unique(days.astype("datetime64[D]").astype("datetime64[M]")).astype(np.int64)
-        return "month", int(np.gcd.reduce(np.diff(months)))
-    beat = int(np.gcd.reduce(np.diff(days)))
-    return ("day", beat) if beat % 7 else ("week", beat // 7)
-
-
-def _track(people: People, series: Series, edges: Floats, context: Context, calendar: bool, several: bool) -> Track:
-    of_variable = f" ({series.name})" if several else ""
-    steps, bands = len(edges) - 1, series.bands
-    inside = (step_of(series.time, edges) >= 0) & (series.time < edges[-1])
+def _usable(readings: Readings, table: Table, edges: Floats, context: Context, of_variable: str) -> Readings:
+    """The readings that are in the period and have a value. `of_variable` ends each message."""
+    inside = (step_of(readings.time, edges) >= 0) & (readings.time < edges[-1])
+    coded = np.isin(readings.value, MISSING_CODES)
+    if readings.bands.preset:  # then the values are known to be concentrations
+        coded |= readings.value < LOWEST_CONCENTRATION
+    empty = np.isnan(readings.value)
     context.note("dropped", ~inside, "reading", f"outside the period{of_variable}")
-    coded = np.isin(series.value, MISSING_CODES) | ((series.value < LOWEST_CONCENTRATION) & bool(bands.preset))
     context.note("dropped", inside & coded, "reading", f"a code such as −999 stands for no value{of_variable}")
-    context.note("dropped", inside & np.isnan(series.value), "reading", f"no value{of_variable}")
-    usable = inside & ~coded & ~np.isnan(series.value)
+    context.note("dropped", inside & empty, "reading", f"no value{of_variable}")
+    usable = inside & ~coded & ~empty
     if not usable.any():
-        raise people.table.error(f"No reading in the period has a value{of_variable}. Check start and end.")
-    individual, time, value = series.individual[usable], series.time[usable], series.value[usable]
-    order = sort_rows(individual, time)
-    individual, time, value = individual[order], time[order], value[order]
+        raise table.error(f"No reading in the period has a value{of_variable}. Check start and end.")
+    return readings.take(usable)
 
-    def pool(firsts: Flags, *, largest: bool = False) -> Ints:
-        nonlocal individual, time, value
-        starts = np.flatnonzero(firsts)
-        sizes = np.diff(starts, append=len(firsts))
-        if len(starts) < len(firsts):
-            value = np.maximum.reduceat(value, starts) if largest else np.add.reduceat(value, starts) / sizes
-            individual, time = individual[starts], time[starts]
-        return sizes
 
-    sizes = pool(run_starts(individual, time // HOUR if calendar else time))
-    context.note("merged", sizes - 1, "reading", f"averaged with another of the same time{of_variable}")
+def _one_for_each_step(
+    readings: Readings, edges: Floats, calendar: bool, context: Context, of_variable: str
+) -> Readings:
+    """Pool the readings by hour, then by day, then by step, so that each hour and each day weighs the same."""
+    bands = readings.bands
+    resolution = context.options.resolution
+    readings, duplicates = readings.pooled(readings.time // HOUR if calendar else readings.time)
+    context.note("merged", duplicates - 1, "reading", f"averaged with another of the same time{of_variable}")
+
     rule = "values as given"
-    if calendar and context.options.resolution != "hour":
-        hours = pool(run_starts(individual, time // DAY), largest=bands.statistic == "maximum")
-        if hours.max() > 2:
+    if calendar and resolution != "hour":
+        readings, hours = readings.pooled(readings.time // DAY, largest=bands.statistic == "maximum")
+        if hours.max() > _MOST_VALUES_IN_DAILY_DATA:
             rule = f"daily {bands.statistic} of hourly values"
             reason = f"the daily value comes from fewer than {ENOUGH_HOURS} hours{of_variable}"
             context.note("filled", hours < ENOUGH_HOURS, "day", reason)
-    if pool(run_starts(individual, step_of(time, edges))).max() > 1:
-        rule += f", averaged over each {context.options.resolution or 'step'}"
-    context.bands[series.name] = f"{bands}; {rule}"
 
-    covered = np.bincount(individual, minlength=len(people))
-    sparse = (covered < context.options.min_coverage * steps - 1e-9) | (covered == 0)
+    readings, in_step = readings.pooled(step_of(readings.time, edges))
+    if in_step.max() > 1:
+        rule += f", averaged over each {resolution or 'step'}"
+    context.bands[readings.name] = f"{bands}; {rule}"
+    return readings
+
+
+def _too_sparse(readings: Readings, individuals: Individuals, steps: int, context: Context, of_variable: str) -> Flags:
+    """The individuals that have values for less than `min_coverage` of the steps, and so are dropped."""
+    min_coverage = context.options.min_coverage
+    covered = np.bincount(readings.individual, minlength=len(individuals))
+    sparse: Flags = (covered < min_coverage * steps - _COVERAGE_TOLERANCE) | (covered == 0)
     if sparse.all():
         best = "" if context.private else f"; the best has {covered.max() / steps:.0%}"
         raise InputError(
-            f"No series has values for min_coverage={context.options.min_coverage:g} of the period's {steps:,} "
+            f"No series has values for min_coverage={min_coverage:g} of the period's {steps:,} "
             f"steps{of_variable}{best}. {KEEPING_SERIES}",
             field="min_coverage",
         )
     if sparse.mean() > 0.5:
         context.caution(safe_warnings.MOSTLY_SPARSE.format(KEEPING_SERIES))
-    named = tuple(people.sites.take(sparse).present().names)
-    reason = f"values for less than {100 * context.options.min_coverage:g}% of the period{of_variable}"
-    context.note("dropped", sparse, "individual", reason, named)
-    context.note(
-        "filled", steps - covered[~sparse], "time step", f"no value, so the neighbouring state is carried{of_variable}"
-    )
-    step, axis = step_of(time, edges), (edges - edges[0]) / (DAY if calendar else 1)
-    firsts, lasts = (step[edge(individual) & ~sparse[individual]] for edge in (run_starts, run_ends))
-    context.narrow_observed(
-        axis[np.quantile(firsts, 0.75, method="lower")], axis[np.quantile(lasts, 0.25, method="higher") + 1]
-    )
+    sites = tuple(individuals.sites.take(sparse).present().names)
+    reason = f"values for less than {100 * min_coverage:g}% of the period{of_variable}"
+    context.note("dropped", sparse, "individual", reason, sites)
+    reason = f"no value, so the neighbouring state is carried{of_variable}"
+    context.note("filled", steps - covered[~sparse], "time step", reason)
+    return sparse
+
+
+def _as_changes(readings: Readings, sparse: Flags, edges: Floats, calendar: bool, context: Context) -> Changes:
+    """Each band holds from its step until the next reading. An individual's first holds from the start."""
+    individual = readings.individual
+    kept = ~sparse[individual]
+    is_first = run_starts(individual)
+    step = step_of(readings.time, edges)
+    axis = (edges - edges[0]) / time_unit(calendar)
+
+    usual_first_step = np.quantile(step[is_first & kept], _SHARE_OBSERVED, method="lower")
+    usual_last_step = np.quantile(step[run_ends(individual) & kept], 1 - _SHARE_OBSERVED, method="higher")
+    context.narrow_observed(axis[usual_first_step], axis[usual_last_step + 1])
+
     elapsed = axis[step]
-    elapsed[run_starts(individual)] = 0
-    return Track(series.name, individual, elapsed, bands.classify(value), bands.labels).where(~sparse[individual])
+    elapsed[is_first] = 0
+    states = readings.bands.classify(readings.value)
+    return Changes(readings.name, individual, elapsed, states, readings.bands.labels).where(kept)

@@ -1,18 +1,24 @@
 """Late starters, early leavers and gaps: from observed changes to trajectories that cover the period."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends, run_starts
+from cfss_engine.base.arrays import Flags, Ints, run_ends, run_starts
 from cfss_engine.errors import InputError
-from cfss_engine.readers.building.draft import UNKNOWN, Track
+from cfss_engine.readers.building.changes import UNKNOWN, Changes
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.tables.table import Labels
+from cfss_engine.readers.tables.labels import Labels
 
 UNOBSERVED = "unobserved"
+# A stretch of time in which an individual's state is unknown.
 Hole = Literal["late", "gap", "early"]
+# Makes the error for an individual, from its number and the reason.
+Blame = Callable[[int, str], InputError]
+
+_NO_ROW = -1
 _DESCRIPTIONS: dict[Hole, str] = {
     "late": "follow-up starts after the period does",
     "gap": "follow-up has a gap",
@@ -25,99 +31,127 @@ _CARRIED: dict[Hole, str] = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class _Holes:
+    """The `rows` whose state is unknown. Each has its individual's `previous` and `following` known row, or none."""
+
+    rows: Ints
+    previous: Ints
+    following: Ints
+
+    @classmethod
+    def of(cls, individual: Ints, unknown: Flags) -> "_Holes":
+        rows = np.flatnonzero(unknown)
+        known = np.flatnonzero(~unknown)
+        place = np.searchsorted(known, rows)
+        known = np.append(known, _NO_ROW)  # found by a step past either end
+
+        def if_same_individual(neighbours: Ints) -> Ints:
+            return np.where(individual[neighbours] == individual[rows], neighbours, _NO_ROW)
+
+        return cls(rows, if_same_individual(known[place - 1]), if_same_individual(known[place]))
+
+    def by_kind(self) -> dict[Hole, Ints]:
+        has_previous = self.previous != _NO_ROW
+        has_following = self.following != _NO_ROW
+        return {
+            "late": self.rows[~has_previous],
+            "gap": self.rows[has_previous & has_following],
+            "early": self.rows[has_previous & ~has_following],
+        }
+
+    def filled(self, states: Labels, policy: str | None) -> Labels:
+        """`states`, with each hole unobserved, or else in the state before it, or failing that the one after."""
+        codes = states.codes.copy()
+        if policy == UNOBSERVED:
+            codes[self.rows] = len(states.names)
+            return Labels(codes, [*states.names, UNOBSERVED])
+        codes[self.rows] = codes[np.where(self.previous != _NO_ROW, self.previous, self.following)]
+        return Labels(codes, states.names)
+
+
 def complete(
-    track: Track,
+    changes: Changes,
     bounds: tuple[float, float],
     unit: float,
     context: Context,
-    blame: Callable[[int, str], InputError],
+    blame: Blame,
     carried: tuple[Hole, ...] = ("early",),
-) -> Track:
-    """Clip a track to the period, and settle its `UNKNOWN` stretches as `incomplete` says.
+) -> Changes:
+    """Clip the changes to the period's `bounds`, and settle their `UNKNOWN` stretches as `incomplete` says.
 
-    Where that option is not set, the holes in `carried` are carried and the others refused, with the
-    error that `blame` makes for an individual. Of two changes at one time, the later wins.
+    Where that option is not set, the holes in `carried` are carried and the others refused, with the error that
+    `blame` makes. Of two changes at one time, the later wins. The result's times are in `unit`s since the start.
     """
-    start, end = bounds
-    individual, time, state = _with_unknown_beginnings(track, start)
-    # A change counts if it comes before the end, and is not overtaken by the start.
-    active = time < end
-    active[:-1] &= (individual[1:] != individual[:-1]) | ((time[1:] > start) & (time[1:] > time[:-1]))
-    names = track.states.names
+    start, _ = bounds
+    late = np.flatnonzero(run_starts(changes.individual) & (changes.time > start))
+    changes = changes.with_unknown(late, changes.individual[late], -np.inf)
+    active = _take_effect(changes, bounds)
 
-    if (unknown := state == UNKNOWN).any():
-        previous, following = _nearest_known(individual, unknown)
-        holes, until = np.flatnonzero(unknown), np.where(run_ends(individual), np.inf, np.roll(time, -1))
-        people = int(individual[-1]) + 1
-
-        def owners(rows: Flags | Ints) -> Flags:
-            return np.bincount(individual[rows], minlength=people) > 0
-
-        dropped = owners(active) & ~owners(~unknown & (time <= end) & (until >= start))
-        of_variable = f" ({track.name})" if len(context.options.variables) > 1 else ""
-        context.note("dropped", dropped, "individual", f"no state is known in the period{of_variable}")
-        policy = context.options.incomplete
-        kinds: dict[Hole, Flags] = {
-            "late": previous < 0,
-            "gap": (previous >= 0) & (following >= 0),
-            "early": (previous >= 0) & (following < 0),
-        }
-        for kind, rows in kinds.items():
-            affected = owners(holes[rows & active[holes]]) & ~dropped
-            reason = _DESCRIPTIONS[kind] + of_variable
-            if affected.any() and policy is None and kind not in carried:
-                remedy = "Set incomplete to carry, drop or unobserved" + (
-                    ", or a later start." if kind == "late" else "."
-                )
-                raise blame(int(affected.argmax()), f"This individual's {reason}. {remedy}")
-            if policy == "drop":
-                context.note("dropped", affected, "individual", reason)
+    states = changes.states
+    unknown = states.codes == UNKNOWN
+    if unknown.any():
+        holes = _Holes.of(changes.individual, unknown)
+        dropped = _never_known(changes, unknown, active, bounds)
+        context.note("dropped", dropped, "individual", f"no state is known in the period{_which(changes, context)}")
+        for kind, rows in holes.by_kind().items():
+            affected = _individuals_of(changes, rows[active[rows]]) & ~dropped
+            reason = _DESCRIPTIONS[kind] + _which(changes, context)
+            if affected.any() and context.options.incomplete is None and kind not in carried:
+                raise blame(int(affected.argmax()), _refusal(kind, reason))
+            _note_holes(kind, affected, reason, context)
+            if context.options.incomplete == "drop":
                 dropped |= affected
-            else:
-                outcome = f"the rest is {UNOBSERVED}" if policy == UNOBSERVED else _CARRIED[kind]
-                context.note("filled", affected, "individual", f"{reason}; {outcome}")
-        state = state.copy()
-        if policy == UNOBSERVED:
-            state[holes], names = len(names), [*names, UNOBSERVED]
-        else:
-            state[holes] = state[np.where(previous >= 0, previous, following)]
-        active &= ~dropped[individual]
-    individual, elapsed, state = individual[active], time[active], state[active]
-    if (start, unit) != (0, 1):
+        states = holes.filled(states, context.options.incomplete)
+        active &= ~dropped[changes.individual]
+
+    individual = changes.individual[active]
+    elapsed = changes.time[active]
+    if start != 0 or unit != 1:  # otherwise two passes over the rows are spared
         elapsed = (elapsed - start) / unit
     elapsed[run_starts(individual)] = 0
-    return Track(track.name, individual, elapsed, Labels(state, names), track.scale)
+    return Changes(changes.name, individual, elapsed, states.take(active), changes.scale)
 
 
-def ending_at(track: Track, rows: Ints, times: Floats) -> Track:
-    """The track with the state becoming unknown at `times`, just after `rows`."""
-    if not len(rows):
-        return track
-    return Track(
-        track.name,
-        np.insert(track.individual, rows + 1, track.individual[rows]),
-        np.insert(track.time, rows + 1, times),
-        Labels(np.insert(track.states.codes, rows + 1, UNKNOWN), track.states.names),
-        track.scale,
-    )
+def _take_effect(changes: Changes, bounds: tuple[float, float]) -> Flags:
+    """Which changes hold for some time in the period."""
+    start, end = bounds
+    time = changes.time
+    is_last = changes.individual[1:] != changes.individual[:-1]
+    lasts_into_period = (time[1:] > start) & (time[1:] > time[:-1])
+    active = time < end
+    active[:-1] &= is_last | lasts_into_period
+    return active
 
 
-def _with_unknown_beginnings(track: Track, start: float) -> tuple[Ints, Floats, Ints]:
-    late = np.flatnonzero(run_starts(track.individual) & (track.time > start))
-    if not len(late):
-        return track.individual, track.time, track.states.codes
-    return (
-        np.insert(track.individual, late, track.individual[late]),
-        np.insert(track.time, late, -np.inf),
-        np.insert(track.states.codes, late, UNKNOWN),
-    )
+def _never_known(changes: Changes, unknown: Flags, active: Flags, bounds: tuple[float, float]) -> Flags:
+    """The individuals who have no known state in the period, or at either edge of it."""
+    start, end = bounds
+    until = np.where(run_ends(changes.individual), np.inf, np.roll(changes.time, -1))
+    known_in_period = ~unknown & (changes.time <= end) & (until >= start)
+    return _individuals_of(changes, active) & ~_individuals_of(changes, known_in_period)
 
 
-def _nearest_known(individual: Ints, unknown: Flags) -> tuple[Ints, Ints]:
-    """For each unknown row, the same individual's known row before it and after it, or −1."""
-    holes, known = np.flatnonzero(unknown), np.append(np.flatnonzero(~unknown), -1)
-    place = np.searchsorted(known[:-1], holes)
-    previous, following = (
-        np.where(individual[rows] == individual[holes], rows, -1) for rows in (known[place - 1], known[place])
-    )
-    return previous, following
+def _individuals_of(changes: Changes, rows: Flags | Ints) -> Flags:
+    """For each individual, whether any of `rows` is its own."""
+    individual_count = int(changes.individual[-1]) + 1
+    return np.bincount(changes.individual[rows], minlength=individual_count) > 0
+
+
+def _which(changes: Changes, context: Context) -> str:
+    """The variable's name for a message, where there are several."""
+    return f" ({changes.name})" if len(context.options.variables) > 1 else ""
+
+
+def _refusal(kind: Hole, reason: str) -> str:
+    other_remedy = ", or a later start" if kind == "late" else ""
+    return f"This individual's {reason}. Set incomplete to carry, drop or unobserved{other_remedy}."
+
+
+def _note_holes(kind: Hole, affected: Flags, reason: str, context: Context) -> None:
+    policy = context.options.incomplete
+    if policy == "drop":
+        context.note("dropped", affected, "individual", reason)
+    else:
+        outcome = f"the rest is {UNOBSERVED}" if policy == UNOBSERVED else _CARRIED[kind]
+        context.note("filled", affected, "individual", f"{reason}; {outcome}")

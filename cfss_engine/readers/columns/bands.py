@@ -11,15 +11,24 @@ from cfss_engine.base.arrays import Floats
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.tables.table import Labels
+from cfss_engine.readers.tables.labels import Labels
 
 ATMO = ("good", "average", "degraded", "bad", "very_bad", "extremely_bad")
 US = ("good", "moderate", "unhealthy_sensitive", "unhealthy", "very_unhealthy", "hazardous")
+# Rounding error must not carry a value over an edge: the mean of 19.9 and 20.1 is 20, and not a hair above it.
+# A preset's scale is known, so its values are rounded. The user's is not, so values are lowered by a few last places.
+_PRESET_DECIMALS = 9
+_LAST_PLACES_FORGIVEN = 4
+# Nor may it cost a digit when values are cut: 9.1 × 10 must be 91, and not a hair below it.
+_DECIMALS_BEFORE_CUTTING = 7
 
 
 @dataclass(frozen=True)
 class Bands:
-    """Each edge is the inclusive top of a class. Values are cut to `decimals` first, if that is set."""
+    """Classes of values. Each edge is the inclusive top of one, and the last class has no top.
+
+    `statistic` makes a day's value of its hours. Values are cut to `decimals` first, if that is set.
+    """
 
     edges: tuple[float, ...]
     labels: tuple[str, ...]
@@ -28,15 +37,19 @@ class Bands:
     preset: str | None = None
 
     def classify(self, values: Floats) -> Labels:
-        # The mean of 19.9 and 20.1 must be 20, and not a hair above it.
-        values = np.round(values, 9) if self.preset else values - 4 * np.spacing(np.abs(values))
+        if self.preset:
+            values = np.round(values, _PRESET_DECIMALS)
+        else:
+            values = values - _LAST_PLACES_FORGIVEN * np.spacing(np.abs(values))
         if self.decimals is not None:
-            values = np.floor(np.round(values * 10**self.decimals, 7)) / 10**self.decimals
+            scale = 10**self.decimals
+            values = np.floor(np.round(values * scale, _DECIMALS_BEFORE_CUTTING)) / scale
         return Labels(np.searchsorted(self.edges, values).astype(np.int32), list(self.labels))
 
     def __str__(self) -> str:
         classes = [f"{label} ≤ {edge:g}" for label, edge in zip(self.labels, self.edges, strict=False)]
-        return f"{self.preset + ': ' if self.preset else ''}{', '.join(classes)}, {self.labels[-1]} above"
+        prefix = f"{self.preset}: " if self.preset else ""
+        return f"{prefix}{', '.join(classes)}, {self.labels[-1]} above"
 
 
 PRESETS = {
@@ -59,42 +72,50 @@ def bands_for(usual: list[str | None], context: Context) -> list[Bands]:
             raise InputError(f"The values are numbers, which need bands to become states. {_HOW}", field="bands")
         text = ";".join(map(str, usual))
         context.default(bands=text)
-    parts = [part.strip() for part in re.split(";|,(?= *[a-zA-Z])" if len(usual) > 1 else "\0", text)]
-    if len(parts) not in (1, len(usual)):
-        raise InputError(
-            f"Give one set of bands for each of the {len(usual)} variables, separated by ';'.", field="bands"
-        )
-    return [_merged(_parse(part, context), context) for part in parts * (len(usual) // len(parts))]
+    # Between variables stands a semicolon, or a comma before a preset's name.
+    parts = re.split(";|,(?= *[a-zA-Z])", text) if len(usual) > 1 else [text]
+    if len(parts) == 1:
+        parts *= len(usual)
+    if len(parts) != len(usual):
+        reason = f"Give one set of bands for each of the {len(usual)} variables, separated by ';'."
+        raise InputError(reason, field="bands")
+    return [_merged(_labelled(_parse(part.strip()), context.options.labels), context) for part in parts]
 
 
-def _parse(text: str, context: Context) -> Bands:
-    labels = context.options.labels
-    if (name := text.lower().replace("_", "-").replace("2.5", "25")) in PRESETS:
-        bands = replace(PRESETS[name], preset=name)
-    else:
-        try:
-            edges = tuple(float(edge) for edge in text.split(","))
-        except ValueError:
-            raise InputError(f"{quote(text)} is not a preset or a list of edges. {_HOW}", field="bands") from None
-        if not np.isfinite(edges).all() or any(low >= high for low, high in pairwise(edges)):
-            raise InputError("The edges of bands must be finite and increasing. Put them in order.", field="bands")
-        inner = (f"{low:.12g} to {high:.12g}" for low, high in pairwise(edges))
-        bands = Bands(edges, (f"up to {edges[0]:.12g}", *inner, f"over {edges[-1]:.12g}"))
-    if labels and not len(set(labels)) == len(labels) == len(bands.labels):
-        raise InputError(
-            f"These bands need {len(bands.labels)} different labels, one more than their edges.", field="labels"
-        )
-    return replace(bands, labels=labels or bands.labels)
+def _parse(text: str) -> Bands:
+    """A preset's name, or upper edges separated by commas."""
+    name = text.lower().replace("_", "-").replace("2.5", "25")
+    if name in PRESETS:
+        return replace(PRESETS[name], preset=name)
+    try:
+        edges = tuple(float(edge) for edge in text.split(","))
+    except ValueError:
+        raise InputError(f"{quote(text)} is not a preset or a list of edges. {_HOW}", field="bands") from None
+    if not np.isfinite(edges).all() or any(low >= high for low, high in pairwise(edges)):
+        raise InputError("The edges of bands must be finite and increasing. Put them in order.", field="bands")
+    inner = (f"{low:.12g} to {high:.12g}" for low, high in pairwise(edges))
+    return Bands(edges, (f"up to {edges[0]:.12g}", *inner, f"over {edges[-1]:.12g}"))
+
+
+def _labelled(bands: Bands, labels: tuple[str, ...]) -> Bands:
+    """The bands under the user's `labels`, if there are any."""
+    if not labels:
+        return bands
+    if len(labels) != len(bands.labels) or len(set(labels)) != len(labels):
+        reason = f"These bands need {len(bands.labels)} different labels, one more than their edges."
+        raise InputError(reason, field="labels")
+    return replace(bands, labels=labels)
 
 
 def _merged(bands: Bands, context: Context) -> Bands:
+    """The bands, with that of `merge_from` and all above it as one."""
     top = context.options.merge_from or ("bad" if bands.labels == ATMO else "none")
-    if top == "none" and top not in bands.labels:
+    if top == "none" and top not in bands.labels:  # a band may itself be called none
         return bands
     if top not in bands.labels[1:]:
         raise InputError(f"merge_from must be none, or one of {quote_some(bands.labels[1:], 20)}.", field="merge_from")
-    last = bands.labels.index(top)
-    labels = bands.labels[: last + 1]
-    if not bands.preset and not context.options.labels:
-        labels = (*labels[:-1], f"over {bands.edges[last - 1]:.12g}")
-    return replace(bands, edges=bands.edges[:last], labels=labels)
+    position = bands.labels.index(top)
+    edges = bands.edges[:position]
+    named_by_edges = not bands.preset and not context.options.labels
+    top_label = f"over {edges[-1]:.12g}" if named_by_edges else top
+    return replace(bands, edges=edges, labels=(*bands.labels[:position], top_label))

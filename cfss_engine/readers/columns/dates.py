@@ -1,6 +1,5 @@
-"""Dates and timestamps as people write them, parsed a column at a time."""
+"""Dates and timestamps as they are written, parsed a column at a time."""
 
-import contextlib
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -11,18 +10,30 @@ import pyarrow.compute as pc
 
 from cfss_engine.base.arrays import Flags, Floats
 from cfss_engine.base.names import normalise
-from cfss_engine.readers.tables.table import as_flags
+from cfss_engine.readers.tables.cells import as_flags, matches
 
+# In seconds.
+MINUTE = 60.0
+HOUR = 3600.0
 DAY = 86400.0
+DAYS_PER_YEAR = 365.25
+MONTHS_PER_YEAR = 12
 MONTH = np.timedelta64(1, "M")
 # Two-digit years from here on are in the 1900s, as in POSIX.
 CENTURY_PIVOT = 69
+_EPOCH_YEAR = 1970
+_FIRST_YEAR = 1000
+_HOURS_ON_A_DIAL = 12
+_MICROSECONDS_PER_SECOND = 1e6
+_ROWS_SAMPLED = 100
+# Two or three numbers for the date; then perhaps a time of day, am or pm, and a zone.
 _PATTERN = (
     r"^(?P<first>\d{1,4})(?P<mark>[-/. ]) ?(?P<second>\d{1,4})(?:[-/. ] ?(?P<third>\d{1,4}))?"
     r"(?:[Tt ,]+(?P<hour>\d{1,2})[:hH](?P<minute>\d{2})(?::(?P<seconds>\d{2}(?:[.,]\d+)?))?"
     r"[ \x{202f}]?(?P<half>[AaPp][Mm])? ?(?P<utc>[Zz]|UTC|GMT)?"
     r"(?:(?P<sign>[+-])(?P<zone_hour>\d{2}):?(?P<zone_minute>\d{2})?)?)?$"
 )
+# In English, French and German, without accents.
 _MONTHS = (
     "jan january janv janvier januar",
     "feb february fev fevr fevrier februar",
@@ -58,76 +69,133 @@ class Stamps:
     undecided: Flags
 
 
-def parse_dates(texts: Any, day_first: bool | None) -> Stamps:
-    if (stamps := _parse_iso(texts)) is not None:
-        return stamps
-    parts = pc.extract_regex(_without_month_names(texts), _PATTERN)
+class _Parts:
+    """The groups of `_PATTERN` in each of some texts. A group that is absent is empty, or NaN."""
 
-    def text(name: str) -> Any:
-        return pc.fill_null(pc.struct_field(parts, name), "")
+    def __init__(self, texts: Any) -> None:
+        self._groups = pc.extract_regex(texts, _PATTERN)
 
-    def number(name: str) -> Floats:
-        digits = pc.replace_substring(text(name), ",", ".")
+    def text(self, name: str) -> Any:
+        return pc.fill_null(pc.struct_field(self._groups, name), "")
+
+    def number(self, name: str) -> Floats:
+        digits = pc.replace_substring(self.text(name), ",", ".")
         return np.asarray(pc.if_else(pc.equal(digits, ""), "nan", digits).cast(pa.float64()), float)
 
-    first, second, third = number("first"), number("second"), number("third")
-    year_first, year_second = (as_flags(pc.equal(pc.utf8_length(text(part)), 4)) for part in ("first", "second"))
-    dotted, no_day = as_flags(pc.equal(text("mark"), ".")), np.isnan(third)
+    def equals(self, name: str, text: str) -> Flags:
+        return as_flags(pc.equal(self.text(name), text))
+
+    def has_four_digits(self, name: str) -> Flags:
+        return as_flags(pc.equal(pc.utf8_length(self.text(name)), 4))
+
+
+def parse_dates(texts: Any, day_first: bool | None) -> Stamps:
+    """Parse an Arrow array of texts. Unless `day_first` is given, the texts as a whole decide it."""
+    if (stamps := _parse_iso(texts)) is not None:
+        return stamps
+    parts = _Parts(_without_month_names(texts))
+    days, undecided = _days_since_epoch(parts, day_first)
+    return Stamps(days * DAY + _seconds_since_midnight(parts), _offsets(parts), undecided)
+
+
+def _days_since_epoch(parts: _Parts, day_first: bool | None) -> tuple[Floats, Flags]:
+    """Each date, NaN if there is no such day; and which of them could have either the day or the month first."""
+    first = parts.number("first")
+    second = parts.number("second")
+    third = parts.number("third")
+    dotted = parts.equals("mark", ".")
+    no_day = np.isnan(third)  # 2024-01 or 01/2024
+    year_first = parts.has_four_digits("first")
     year_last = ~year_first & ~no_day
+
     undecided = np.zeros(len(first), bool)
     if day_first is None:
-        day_first = bool((year_last & (dotted | (first > 12))).any())
-        if not day_first and not (year_last & (second > 12)).any():
+        # Those who write dates with dots put the day first.
+        day_first = bool((year_last & (dotted | (first > MONTHS_PER_YEAR))).any())
+        month_first = (year_last & (second > MONTHS_PER_YEAR)).any()
+        if not day_first and not month_first:
             undecided = year_last & (first != second)
+
     year = np.where(year_first, first, np.where(no_day, second, third))
-    year = np.where(year < 100, year + np.where(year < CENTURY_PIVOT, 2000, 1900), year)
     month = np.where(year_first | (year_last & day_first), second, first)
     day = np.where(no_day, 1, np.where(year_first, third, first if day_first else second))
+    # Two numbers are a month only with a full year and no dot: 2024.5 is a number.
+    is_month = (year_first | parts.has_four_digits("second")) & ~dotted
+    year = np.where(no_day & ~is_month, np.nan, _with_century(year))
+    return _day_numbers(year, month, day), undecided
 
-    hour, minute, seconds = (np.nan_to_num(number(name)) for name in ("hour", "minute", "seconds"))
-    half = pc.utf8_lower(text("half"))
-    hour = np.where(as_flags(pc.equal(half, "")), hour, hour % 12 + 12 * as_flags(pc.equal(half, "pm")))
-    clock = hour * 3600 + minute * 60 + seconds
-    sound = (year >= 1000) & (month >= 1) & (month <= 12) & (clock <= DAY) & (minute < 60) & (seconds < 61)
-    sound &= ~no_day | ((year_first | year_second) & ~dotted)
-    months = np.where(sound, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    begins, ends = (edge.astype("datetime64[D]").astype(float) for edge in (months, months + MONTH))
-    sound &= (day >= 1) & (day <= ends - begins)
 
-    offset = number("zone_hour") * 3600 + np.nan_to_num(number("zone_minute")) * 60
-    offset = np.where(as_flags(pc.equal(text("sign"), "-")), -offset, offset)
-    offset = np.where(np.isnan(offset) & as_flags(pc.not_equal(text("utc"), "")), 0, offset)
-    return Stamps(np.where(sound, (begins + day - 1) * DAY + clock, np.nan), offset, undecided)
+def _with_century(year: Floats) -> Floats:
+    century = np.where(year < CENTURY_PIVOT, 2000, 1900)
+    return np.where(year < 100, century + year, year)
+
+
+def _day_numbers(year: Floats, month: Floats, day: Floats) -> Floats:
+    """Days since 1970, NaN where the calendar has no such day."""
+    valid = (year >= _FIRST_YEAR) & (month >= 1) & (month <= MONTHS_PER_YEAR)
+    months_since_epoch = np.where(valid, (year - _EPOCH_YEAR) * MONTHS_PER_YEAR + month - 1, 0)
+    months = months_since_epoch.astype(np.int64).astype("datetime64[M]")
+    month_start = months.astype("datetime64[D]").astype(float)
+    next_month_start = (months + MONTH).astype("datetime64[D]").astype(float)
+    valid &= (day >= 1) & (day <= next_month_start - month_start)
+    return np.where(valid, month_start + day - 1, np.nan)
+
+
+def _seconds_since_midnight(parts: _Parts) -> Floats:
+    """0 where no time of day is given, and NaN where it is impossible. 24:00 and a leap second are allowed."""
+    hour = np.nan_to_num(parts.number("hour"))
+    minute = np.nan_to_num(parts.number("minute"))
+    seconds = np.nan_to_num(parts.number("seconds"))
+    half = pc.utf8_lower(parts.text("half"))
+    hour = np.where(as_flags(pc.equal(half, "am")), hour % _HOURS_ON_A_DIAL, hour)
+    hour = np.where(as_flags(pc.equal(half, "pm")), hour % _HOURS_ON_A_DIAL + _HOURS_ON_A_DIAL, hour)
+    total = hour * HOUR + minute * MINUTE + seconds
+    valid = (total <= DAY) & (minute * MINUTE < HOUR) & (seconds < MINUTE + 1)
+    return np.where(valid, total, np.nan)
+
+
+def _offsets(parts: _Parts) -> Floats:
+    """Seconds ahead of UTC, NaN where no zone is given."""
+    offset = parts.number("zone_hour") * HOUR + np.nan_to_num(parts.number("zone_minute")) * MINUTE
+    offset = np.where(parts.equals("sign", "-"), -offset, offset)
+    names_utc = ~parts.equals("utc", "")
+    return np.where(np.isnan(offset) & names_utc, 0, offset)
 
 
 def _parse_iso(texts: Any) -> Stamps | None:
-    """The fast path, for ISO 8601 that is all in UTC or all without a zone."""
+    """The fast path, for ISO 8601 that is all in UTC or all without a zone. None for anything else."""
     in_utc = bool(pc.all(pc.ends_with(texts, "Z")).as_py())
-    with contextlib.suppress(pa.ArrowInvalid):
-        kind = pa.timestamp("us", "UTC" if in_utc else None)
-        texts.slice(0, 100).cast(kind)
-        wall = np.asarray(texts.cast(kind).cast(pa.int64()), np.int64) / 1e6
-        return Stamps(wall, np.full(len(wall), 0 if in_utc else np.nan), np.zeros(len(wall), bool))
-    return None
+    timestamp = pa.timestamp("us", "UTC" if in_utc else None)
+    try:
+        # A failed cast of a whole column is slow, so the first rows are tried alone.
+        texts.slice(0, _ROWS_SAMPLED).cast(timestamp)
+        microseconds = np.asarray(texts.cast(timestamp).cast(pa.int64()), np.int64)
+    except pa.ArrowInvalid:
+        return None
+    offset = np.full(len(texts), 0 if in_utc else np.nan)
+    return Stamps(microseconds / _MICROSECONDS_PER_SECOND, offset, undecided=np.zeros(len(texts), bool))
 
 
 def _without_month_names(texts: Any) -> Any:
-    worded = as_flags(pc.match_substring_regex(texts, r"\pL{3}"))
+    worded = matches(texts, r"\pL{3}")  # three letters in a row
     if not worded.any():
         return texts
-    rewritten = [_as_iso(text) for text in texts.filter(worded).to_pylist()]
+    rewritten = [_with_month_number(text) for text in texts.filter(worded).to_pylist()]
     return pc.replace_with_mask(texts, pa.array(worded), pa.array(rewritten, texts.type))
 
 
-def _as_iso(text: str) -> str:
+def _with_month_number(text: str) -> str:
+    """A date such as "Mon, 5 Feb 2024" as "2024-2-5". Any other text is returned as it is."""
     if found := _MONTH_DAY_YEAR.fullmatch(text):
         word, day, year, rest = found.groups()
     elif found := _DAY_MONTH_YEAR.fullmatch(text):
         day, word, year, rest = found.groups()
     else:
         return text
+    month = _MONTH_OF.get(normalise(word))
     # "Jan 30" is more likely a day than a year; "Jan-30" and "Jan.30" are how programs write months.
-    if (month := _MONTH_OF.get(normalise(word))) is None or (not day and text.endswith(f" {year[:2]}")):
+    lacks_year = not day and text.endswith(f" {year[:2]}")
+    if month is None or lacks_year:
         return text
     if len(year) == 2:
         year = ("20" if int(year) < CENTURY_PIVOT else "19") + year

@@ -1,6 +1,8 @@
-"""Numbers as people write them: decimal commas, grouped thousands, NA."""
+"""Numbers as they are written: decimal commas, grouped thousands, NA."""
 
-import contextlib
+import re
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -8,65 +10,121 @@ import pyarrow.compute as pc
 
 from cfss_engine.base.arrays import Flags, Floats
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.tables.table import Table, as_flags, is_missing
+from cfss_engine.readers.tables.cells import any_matches, is_missing, matches
+from cfss_engine.readers.tables.table import Table
 
-_PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 LARGEST = 1e100
+_ROWS_SAMPLED = 100
+_PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_UNDER_A_THOUSAND = r"^[+-]?\d{1,3}$"
+# 1 234 and 1'234
+_SPACED_THOUSANDS = "[ \xa0\u202f'’](\\d{3})"
+
+
+@dataclass(frozen=True, eq=False)
+class _Uses:
+    """What one mark, the comma or the point, could be doing in each text. The examples are for the comma."""
+
+    groups: Flags
+    """It could separate thousands: 1,234 or 1,234.5 or 1,234,567."""
+    ambiguous: Flags
+    """It could as well be the decimal mark: 1,234."""
+    decimal: Flags
+    """It can only be the decimal mark: 1,5."""
+
+    @classmethod
+    def of(cls, mark: str, texts: Any, present: Flags) -> "_Uses":
+        own = re.escape(mark)
+        other = r"\." if mark == "," else ","
+        groups = present & matches(texts, rf"^[+-]?[1-9]\d{{0,2}}({own}\d{{3}})+({other}\d*)?$")
+        is_only_mark = matches(texts, rf"^[^,.]*{own}\d+$")
+        is_last_mark = present & matches(texts, rf"{own}\d*([eE].*)?$")
+        return cls(groups, ambiguous=groups & is_only_mark, decimal=is_last_mark & ~groups)
+
+    @property
+    def surely_groups(self) -> Flags:
+        return self.groups & ~self.ambiguous
 
 
 def numbers(table: Table, key: str, context: Context, *, remedy: str = "", never_grouped: bool = False) -> Floats:
-    """The column as floats, NaN where missing. Coordinates are `never_grouped` in thousands."""
-    values = None if context.options.decimal == "," or table.semicolons else plain_numbers(table, key)
+    """The column as floats, NaN where missing.
+
+    `remedy` is the advice for a cell that is no number. Degrees are `never_grouped` in thousands, so 2,125 is 2.125.
+    """
+    # Where commas may be decimal marks, a text such as 1.234 cannot be taken at its face value.
+    points_may_group = context.options.decimal == "," or table.semicolons
+    values = None
+    if not (points_may_group and pa.types.is_string(table.cells[key].type)):
+        values = _plain_numbers(table.cells[key])
     if values is None:
         values = _spelled_numbers(table, key, context, remedy, never_grouped)
-    if (infinite := (values > LARGEST) | (values < -LARGEST)).any():
-        raise table.error("{cell} is infinite or too large. Correct it, or leave the cell empty.", infinite, key)
+    too_large = (values > LARGEST) | (values < -LARGEST)
+    if too_large.any():
+        raise table.error("{cell} is infinite or too large. Correct it, or leave the cell empty.", too_large, key)
     return values
 
 
-def plain_numbers(table: Table, key: str) -> Floats | None:
+def _plain_numbers(column: Any) -> Floats | None:
     """The fast path: None unless every cell is a number as a program writes it."""
-    column = table.cells[key]
-    if not pa.types.is_temporal(column.type) and not pa.types.is_boolean(column.type):
-        with contextlib.suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            # A failed cast of a whole column of text is slow.
-            column.slice(0, 100).cast(pa.float64(), safe=False)
-            return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(), float)
-    return None
+    if pa.types.is_temporal(column.type) or pa.types.is_boolean(column.type):
+        return None
+    try:
+        # A failed cast of a whole column of text is slow, so the first rows are tried alone.
+        column.slice(0, _ROWS_SAMPLED).cast(pa.float64(), safe=False)
+        return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(), float)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return None
 
 
 def _spelled_numbers(table: Table, key: str, context: Context, remedy: str, never_grouped: bool) -> Floats:
-    if not pa.types.is_string(table.cells[key].type) and (values := plain_numbers(table, key)) is not None:
-        return values
+    """Rewrite each distinct text as a program would write it, then convert it."""
     codes, texts = table.distinct(key)
-    missing = is_missing(texts)
+    present = ~is_missing(texts)
     texts = pc.replace_substring(texts, "−", "-")
-    texts = pc.replace_substring_regex(texts, "[ \xa0\u202f'’](\\d{3})", r"\1")
+    texts = pc.replace_substring_regex(texts, _SPACED_THOUSANDS, r"\1")
+    commas = _Uses.of(",", texts, present)
+    points = _Uses.of(".", texts, present)
 
-    def like(pattern: str) -> Flags:
-        return as_flags(pc.match_substring_regex(texts, pattern)) & ~missing
-
-    comma_groups = like(r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$")
-    point_groups = like(r"^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$")
-    comma_either, point_either = comma_groups & like(r"^[^,.]*,\d+$"), point_groups & like(r"^[^,.]*\.\d+$")
-    comma_decimal = like(r",\d*([eE].*)?$") & ~comma_groups | point_groups & ~point_either
-    point_decimal = like(r"\.\d*([eE].*)?$") & ~point_groups | comma_groups & ~comma_either
-
-    mark = context.options.decimal
-    if mark is None and comma_decimal.any() != point_decimal.any():
-        mark = "," if comma_decimal.any() else "."
-    elif mark is None and not never_grouped:
-        # A semicolon file may come from a locale that groups with points, but then some number is short.
-        suspect = point_either & table.semicolons & like(r"^[+-]?\d{1,3}$").any()
-        doubtful = suspect | comma_either & (not table.semicolons or comma_decimal.any())
+    decimal_mark = context.options.decimal or _evident_decimal_mark(commas, points)
+    if decimal_mark is None and not never_grouped:
+        doubtful = _doubtful(texts, commas, points, semicolons=table.semicolons)
         if doubtful.any():
             reason = "{cell} could have a decimal mark or a thousands separator. Set decimal to '.' or ','."
             raise table.error(reason, doubtful[codes], key, "decimal")
-    grouped_by_comma = comma_groups & (~comma_either | (mark == "." and not never_grouped))
-    grouped_by_point = point_groups & (~point_either | (mark == "," and not never_grouped))
-    texts = pc.if_else(grouped_by_comma, pc.replace_substring(texts, ",", ""), texts)
-    texts = pc.if_else(grouped_by_point, pc.replace_substring(texts, ".", ""), texts)
+
+    for mark, other_mark, uses in ((",", ".", commas), (".", ",", points)):
+        # An ambiguous mark separates thousands only where the other is known to be the decimal mark.
+        grouped = uses.groups if decimal_mark == other_mark and not never_grouped else uses.surely_groups
+        texts = pc.if_else(grouped, pc.replace_substring(texts, mark, ""), texts)
     texts = pc.replace_substring(texts, ",", ".")
-    if (wrong := (~like(_PLAIN) & ~missing)[codes]).any():
+
+    readable = present & matches(texts, _PLAIN)
+    wrong = (present & ~readable)[codes]
+    if wrong.any():
         raise table.error(f"{{cell}} is not a number. {remedy or 'Correct it, or leave the cell empty.'}", wrong, key)
-    return np.asarray(pc.if_else(like(_PLAIN), texts, "nan").cast(pa.float64()), float)[codes]
+    return np.asarray(pc.if_else(readable, texts, "nan").cast(pa.float64()), float)[codes]
+
+
+def _is_shown_decimal(mark: _Uses, other_mark: _Uses) -> bool:
+    """Whether some text shows `mark` to be the decimal mark, by its own use or by the other's."""
+    return bool((mark.decimal | other_mark.surely_groups).any())
+
+
+def _evident_decimal_mark(commas: _Uses, points: _Uses) -> str | None:
+    """None if the column shows neither mark to be the decimal one, or shows both."""
+    comma_shown = _is_shown_decimal(commas, points)
+    if comma_shown == _is_shown_decimal(points, commas):
+        return None
+    return "," if comma_shown else "."
+
+
+def _doubtful(texts: Any, commas: _Uses, points: _Uses, *, semicolons: bool) -> Flags:
+    """The texts that could be read two ways, in a column whose decimal mark is not evident."""
+    if not semicolons:
+        return commas.ambiguous
+    # Semicolons suggest decimal commas, so 1,234 is in doubt only if the column has both marks as decimal ones.
+    doubtful = commas.ambiguous & _is_shown_decimal(commas, points)
+    # Such a file may come from a locale that groups with points, but then some number is short.
+    if any_matches(texts, _UNDER_A_THOUSAND):
+        doubtful |= points.ambiguous
+    return doubtful

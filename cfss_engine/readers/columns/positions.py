@@ -1,6 +1,7 @@
 """Where the sites are: from a sites table, or from columns of the data itself."""
 
 import re
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,19 +11,19 @@ from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.base.text import quote
 from cfss_engine.readers.columns.numbers import numbers
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.tables.forms import POSITION, SITE, Form
-from cfss_engine.readers.tables.table import Labels, Table
+from cfss_engine.readers.tables.labels import NO_LABEL, Labels
+from cfss_engine.readers.tables.table import Table
 
-SITES = Form(
-    "sites",
-    "sites",
-    {"site": f"{SITE} id code"},
-    {**POSITION, "name": f"{POSITION['name']} name nom", "neighbours": "neighbours neighbors"},
-    keeps_others=True,
-)
-# About 100 m: one station written with three decimals and with six.
+LON_LAT = ("lon", "lat")
+X_Y = ("x", "y")
+DEGREE_LIMITS = (180, 90)
+# How far apart the positions written for one site may be. About 100 m: three decimals of a degree against six.
 NOISE_DEGREES = 0.001
 NOISE_OF_EXTENT = 1e-5
+# A difference of exactly the noise must not fail by rounding.
+_NOISE_MARGIN = 1 + 1e-6
+# "Degrees" that are typically larger than this are projected metres.
+_SURELY_METRES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,83 +40,111 @@ class Positions:
 
 
 def site_labels(table: Table) -> Labels:
+    """Each row's site. None may be missing."""
     sites = table.labels("site", verbatim=True)
-    table.require("site", sites.codes < 0)
+    table.require("site", sites.missing)
     return sites
 
 
 def has_coordinates(table: Table) -> bool:
-    return ("lon" in table and "lat" in table) or ("x" in table and "y" in table)
+    return _has(table, LON_LAT) or _has(table, X_Y)
+
+
+def _has(table: Table, keys: tuple[str, str]) -> bool:
+    return all(key in table for key in keys)
 
 
 def coordinates(table: Table, context: Context) -> tuple[Floats, tuple[str, str]]:
-    """Each row's position, NaN where missing, and the two columns that hold it."""
-    keys = ("lon", "lat") if "lon" in table and "lat" in table else ("x", "y")
-    if {"x", "y"} <= context.options.columns.keys() and "x" in table and "y" in table:
-        keys = ("x", "y")
-    values = np.column_stack([numbers(table, key, context, never_grouped=keys[0] == "lon") for key in keys])
-    for key, column, limit in zip(keys, values.T, (180, 90), strict=True):
-        if keys[0] == "lon" and (outside := np.abs(column) > limit).any():
-            remedy = "Check the value, and that lon and lat are not swapped."
-            if np.nanmedian(np.abs(column)) > 1000:
-                remedy = "These look like projected metres: give them as x and y, with columns=x=…,y=…."
-            raise table.error(f"{{cell}} is outside −{limit} to {limit} degrees. {remedy}", outside, key)
+    """Each row's position, NaN where missing, and its two columns: lon and lat, unless the user named x and y."""
+    user_chose_plane = set(X_Y) <= context.options.columns.keys() and _has(table, X_Y)
+    geographic = _has(table, LON_LAT) and not user_chose_plane
+    keys = LON_LAT if geographic else X_Y
+    values = np.column_stack([numbers(table, key, context, never_grouped=geographic) for key in keys])
+    if geographic:
+        _check_degrees(table, values)
     return values, keys
 
 
+def _check_degrees(table: Table, values: Floats) -> None:
+    for key, column, limit in zip(LON_LAT, values.T, DEGREE_LIMITS, strict=True):
+        outside = np.abs(column) > limit
+        if outside.any():
+            remedy = "Check the value, and that lon and lat are not swapped."
+            if np.nanmedian(np.abs(column)) > _SURELY_METRES:
+                remedy = "These look like projected metres: give them as x and y, with columns=x=…,y=…."
+            raise table.error(f"{{cell}} is outside −{limit} to {limit} degrees. {remedy}", outside, key)
+
+
 def from_sites_table(table: Table, context: Context) -> Positions:
+    """The positions in a table that lists each site once."""
     sites = site_labels(table)
-    row_of = np.unique(sites.codes, return_index=True)[1]
-    if (repeated := row_of[sites.codes] != np.arange(len(table))).any():
-        first = table.rows[row_of[sites.codes[repeated.argmax()]]]
-        raise table.error(f"{{cell}} is repeated from row {first}. List each site once.", repeated, "site")
+    _, row_of = np.unique(sites.codes, return_index=True)
+    repeated = row_of[sites.codes] != np.arange(len(table))
+    if repeated.any():
+        site = sites.codes[repeated.argmax()]
+        reason = f"{{cell}} is repeated from row {table.rows[row_of[site]]}. List each site once."
+        raise table.error(reason, repeated, "site")
     values, keys = coordinates(table, context)
     for key, column in zip(keys, values.T, strict=True):
         table.require(key, np.isnan(column))
     names = _names(table, sites)
-    return Positions(sites.names, names, values[row_of], keys[0] == "lon", _neighbours(table, sites), table, row_of)
+    return Positions(sites.names, names, values[row_of], keys == LON_LAT, _neighbours(table, sites), table, row_of)
 
 
 def from_data(table: Table, sites: Labels, context: Context) -> Positions:
+    """The positions in a table with many rows for each site. They must agree but for rounding; the median is taken."""
     values, keys = coordinates(table, context)
+    geographic = keys == LON_LAT
     by_site = pd.DataFrame(values).groupby(sites.codes)
-    low, high = by_site.min().to_numpy(), by_site.max().to_numpy()
+    low = by_site.min().to_numpy()
+    high = by_site.max().to_numpy()
     for key, column in zip(keys, low.T, strict=True):
         table.require(key, np.isnan(column)[sites.codes], ", or give a sites table")
-    noise = NOISE_DEGREES if keys[0] == "lon" else NOISE_OF_EXTENT * np.ptp(low, axis=0).max()
     middle = low if np.array_equal(low, high) else by_site.median().to_numpy()
-    if (moved := high - low > noise * (1 + 1e-6)).any():
+
+    noise = NOISE_DEGREES if geographic else NOISE_OF_EXTENT * np.ptp(low, axis=0).max()
+    moved = high - low > noise * _NOISE_MARGIN
+    if moved.any():
         site, axis = np.argwhere(moved)[0]
-        strays = np.where(sites.codes == site, np.nan_to_num(np.abs(values[:, axis] - middle[site, axis])), -1)
+        rows = np.flatnonzero(sites.codes == site)
+        distances = np.nan_to_num(np.abs(values[rows, axis] - middle[site, axis]))
         named = "This site" if table.private else f"Site {quote(sites.names[site])}"
         raise table.error(
             f"{named} has two positions. Correct one, use two site ids, or give a sites table, which takes precedence.",
-            strays.argmax(),
+            rows[distances.argmax()],
             keys[axis],
             "sites",
         )
-    return Positions(sites.names, _names(table, sites), middle, keys[0] == "lon")
+    return Positions(sites.names, _names(table, sites), middle, geographic)
 
 
 def _names(table: Table, sites: Labels) -> list[str]:
-    """Of a site's several spellings, the last in sorted order, so that row order plays no part."""
+    """Each site's name, or "". Of several spellings, the last in sorted order, so that row order plays no part."""
     names = table.labels("name", verbatim=True)
-    chosen = np.full(len(sites.names), -1, names.codes.dtype)
+    chosen = np.full(len(sites.names), NO_LABEL, names.codes.dtype)
     np.maximum.at(chosen, sites.codes, names.codes)
     return [names.names[code] if code >= 0 else "" for code in chosen]
 
 
 def _neighbours(table: Table, sites: Labels) -> Ints | None:
+    """Pairs of a site and a neighbour that its row lists, as indices. None if there is no such column."""
     if "neighbours" not in table:
         return None
     code_of = {name: code for code, name in enumerate(sites.names)}
-    codes, texts = table.distinct("neighbours")
-    lists, pairs = texts.to_pylist(), []
-    for row, code in enumerate(codes):
-        for part in filter(None, map(str.strip, re.split("[;|,]", lists[code]))):
-            for name in [part] if part in code_of else part.split():
-                if name not in code_of:
-                    reason = f"The neighbour {quote(name)} is not a site. Separate site ids with spaces or |."
-                    raise table.error(reason, row, "neighbours")
-                pairs.append((sites.codes[row], code_of[name]))
+    pairs = []
+    for row, listed in enumerate(table.texts("neighbours").to_pylist()):
+        for name in _listed_ids(listed, code_of):
+            if name not in code_of:
+                reason = f"The neighbour {quote(name)} is not a site. Separate site ids with spaces or |."
+                raise table.error(reason, row, "neighbours")
+            pairs.append((sites.codes[row], code_of[name]))
     return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def _listed_ids(listed: str, known: Container[str]) -> Iterator[str]:
+    """Split at punctuation, and at spaces too unless they are inside a `known` id."""
+    for part in re.split("[;|,]", listed):
+        if part.strip() in known:
+            yield part.strip()
+        else:
+            yield from part.split()

@@ -15,46 +15,73 @@ import pyarrow.csv
 
 from cfss_engine.base.execution import Execution, available_cores
 from cfss_engine.errors import InputError
+from cfss_engine.readers.context import Context
+from cfss_engine.readers.formats.geo import are_geo_lines, geo_table
 from cfss_engine.readers.formats.text import blocks
 from cfss_engine.readers.plans.recognition import HEADER_SEARCH_ROWS, Match, Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import Source
 from cfss_engine.readers.tables.table import Table
 
-DELIMITERS = ",;\t| "
+DELIMITERS = ",;\t|"
 ROWS_PER_BATCH = 50_000
+_HEADER_SEARCH_BYTES = 200_000
+# Larger than any piece of text, so that Arrow parses each in one go.
+_ARROW_READ_BYTES = 2**28
+# These columns have few distinct values, and are coded as they are parsed.
 _REPETITIVE = ("site", "state", "date", "class")
 _CODED = pa.dictionary(pa.int32(), pa.string())
-_GEO_LINE = re.compile(r"\s*(\S+)\s+([-+.,\deE]+)\s+([-+.,\deE]+)\s*")
+
+# Some consecutive rows: for each column, its Arrow arrays.
+_Part = list[list[Any]]
 
 
 @dataclass(frozen=True)
 class _Dialect:
+    """How a file is written. `header_line` counts from 0, and `width` is the header's number of cells."""
+
     delimiter: str
     header_line: int
     width: int
 
+    @property
+    def first_row(self) -> int:
+        """The number, counting from 1, of the row below the header."""
+        return self.header_line + 2
+
 
 def delimited_table(source: Source, recogniser: Recogniser) -> Table:
-    with closing(cast("Any", blocks(source, recogniser.context, 200_000))) as pieces:
+    """The table in a text file, whose delimiter and header are found from its first lines."""
+    context = recogniser.context
+    with closing(cast("Any", blocks(source, context, _HEADER_SEARCH_BYTES))) as pieces:
         lines = next(pieces).decode().split("\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]
     if "\0" in lines[0]:
         raise UnrecognisedError("This is not a table. Send CSV, xlsx, Parquet or JSON.", file=source.name)
-    if all(_GEO_LINE.fullmatch(line) for line in lines if line.strip()):
-        return _geo_table(source, recogniser)
-    # Words in a title must not pass for a header, so spaces are the last resort.
-    tried = [(number, mark) for marks in (DELIMITERS[:-1], " ") for number in range(len(lines)) for mark in marks]
-    tried = [(number, mark) for number, mark in tried if mark in lines[number] or mark == ","]
-    chosen, match = recogniser.find_header([_split(lines[number], mark) for number, mark in tried], source.name)
-    dialect = _Dialect(tried[chosen][1], tried[chosen][0], len(match.headers))
-    parts = _parse_quickly(source, recogniser, dialect, match)
+    if are_geo_lines(lines):
+        return geo_table(source, recogniser)
+
+    dialect, match = _find_dialect(lines, source.name, recogniser)
+    parts = _parse_quickly(source, context, dialect, match)
     if parts is None:
-        parts = list(_parse_carefully(source, recogniser, dialect, match))
-    columns = [
-        pa.chunked_array([c for part in parts for c in part[i]] or [pa.array([], pa.string())])
-        for i in range(len(match.keys))
+        parts = list(_parse_carefully(source, context, dialect, match))
+    columns = [_whole_column(parts, index) for index in range(len(match.keys))]
+    rows = dialect.first_row + np.arange(len(columns[0]), dtype=np.int32)
+    table = recogniser.table(match, columns, rows, source.name)
+    return replace(table, semicolons=dialect.delimiter == ";")
+
+
+def _find_dialect(lines: list[str], file: str, recogniser: Recogniser) -> tuple[_Dialect, Match]:
+    """Split each line by each delimiter in turn, until one gives a header."""
+    attempts = [
+        (number, delimiter)
+        # Words in a title must not pass for a header, so spaces are the last resort.
+        for delimiters in (DELIMITERS, " ")
+        for number, line in enumerate(lines)
+        for delimiter in delimiters
+        if delimiter in line or delimiter == ","
     ]
-    rows = np.arange(len(columns[0]), dtype=np.int32) + dialect.header_line + 2
-    return replace(recogniser.table(match, columns, rows, source.name), semicolons=dialect.delimiter == ";")
+    chosen, match = recogniser.find_header([_split(lines[number], delimiter) for number, delimiter in attempts], file)
+    header_line, delimiter = attempts[chosen]
+    return _Dialect(delimiter, header_line, len(match.headers)), match
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -64,57 +91,71 @@ def _split(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _body(source: Source, recogniser: Recogniser, dialect: _Dialect) -> Iterator[bytes]:
-    above = dialect.header_line + 1
-    for block in blocks(source, recogniser.context):
-        if above:
-            *skipped, block = (block if block.endswith(b"\n") else block + b"\n").split(b"\n", above)
-            above -= len(skipped)
-        if block:
-            yield block if block.endswith(b"\n") else block + b"\n"
+def _whole_column(parts: list[_Part], index: int) -> Any:
+    arrays = [array for part in parts for array in part[index]]
+    return pa.chunked_array(arrays or [pa.array([], pa.string())])
 
 
-def _parse_quickly(source: Source, recogniser: Recogniser, dialect: _Dialect, match: Match) -> list[list[Any]] | None:
-    """None unless the file is regular: one row on each line, each as wide as the header."""
-    # Columns of few distinct values are coded as they are parsed.
-    kinds = {str(position): _CODED if key in _REPETITIVE else pa.string() for position, key in match.keys.items()}
+def _body(source: Source, context: Context, dialect: _Dialect) -> Iterator[bytes]:
+    """The text below the header, in pieces that each end with a line break."""
+    lines_to_skip = dialect.header_line + 1
+    for piece in blocks(source, context):
+        if not piece.endswith(b"\n"):
+            piece += b"\n"
+        if lines_to_skip:
+            *skipped, piece = piece.split(b"\n", lines_to_skip)
+            lines_to_skip -= len(skipped)
+        if piece:
+            yield piece
+
+
+def _parse_quickly(source: Source, context: Context, dialect: _Dialect, match: Match) -> list[_Part] | None:
+    """Parse with Arrow, on every core. None unless the file has one row on each line, each as wide as the header."""
+    types = {str(position): _CODED if key in _REPETITIVE else pa.string() for position, key in match.keys.items()}
+    names = [str(position) for position in range(dialect.width)]
     settings = (
-        pa.csv.ReadOptions(column_names=list(map(str, range(dialect.width))), use_threads=False, block_size=2**28),
+        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=_ARROW_READ_BYTES),
         pa.csv.ParseOptions(delimiter=dialect.delimiter, ignore_empty_lines=False),
-        pa.csv.ConvertOptions(column_types=kinds, include_columns=list(kinds), check_utf8=False),
+        pa.csv.ConvertOptions(column_types=types, include_columns=list(types), check_utf8=False),
     )
+    padded_quote = f'{dialect.delimiter} "'.encode()
 
-    def parse(block: bytes) -> list[Any] | None:
-        if dialect.delimiter == " " or (b'"' in block and f'{dialect.delimiter} "'.encode() in block):
+    def parse(piece: bytes) -> _Part | None:
+        has_quotes = b'"' in piece
+        # Arrow cannot skip the spaces before a cell.
+        if dialect.delimiter == " " or (has_quotes and padded_quote in piece):
             return None
         try:
-            part = pa.csv.read_csv(pa.BufferReader(block), *settings)
+            parsed = pa.csv.read_csv(pa.BufferReader(piece), *settings)
         except pa.ArrowInvalid:
             return None
-        if b'"' in block and len(part) != block.count(b"\n"):  # a stray quote could be swallowing rows
+        if has_quotes and len(parsed) != piece.count(b"\n"):  # a stray quote could be swallowing rows
             return None
-        return [column.chunks for column in part.columns]
+        return [column.chunks for column in parsed.columns]
 
     parts = []
-    for part in Execution(available_cores()).stream(parse, _body(source, recogniser, dialect)):
+    for part in Execution(available_cores()).stream(parse, _body(source, context, dialect)):
         if part is None:
             return None
         parts.append(part)
     return parts
 
 
-def _parse_carefully(source: Source, recogniser: Recogniser, dialect: _Dialect, match: Match) -> Iterator[list[Any]]:
-    rows = _rows(source, recogniser, dialect)
+def _parse_carefully(source: Source, context: Context, dialect: _Dialect, match: Match) -> Iterator[_Part]:
+    """Parse with Python's `csv`, which is slower, but takes ragged rows and can tell which row is at fault."""
+    rows = _rows(source, context, dialect)
     while batch := list(islice(rows, ROWS_PER_BATCH)):
         yield [[pa.array([row[position] for row in batch], pa.string())] for position in match.keys]
 
 
-def _rows(source: Source, recogniser: Recogniser, dialect: _Dialect) -> Iterator[list[str]]:
-    lines = chain.from_iterable(io.StringIO(block.decode()) for block in _body(source, recogniser, dialect))
+def _rows(source: Source, context: Context, dialect: _Dialect) -> Iterator[list[str]]:
+    """The rows below the header, filled out to its width. A comment becomes an empty row, to keep the numbering."""
+    lines = chain.from_iterable(io.StringIO(piece.decode()) for piece in _body(source, context, dialect))
     # Spaces after a closing quote are harmless, though strict parsing refuses them.
     padded = re.compile(f'" +(?={re.escape(dialect.delimiter)}|$)')
     lines_without_padding = (padded.sub('"', line) if '" ' in line else line for line in lines)
-    number, width = dialect.header_line + 2, dialect.width
+    number = dialect.first_row
+    width = dialect.width
     try:
         for row in csv.reader(lines_without_padding, delimiter=dialect.delimiter, skipinitialspace=True, strict=True):
             if row and row[0].startswith("#") and len(row) != width:
@@ -131,17 +172,3 @@ def _rows(source: Source, recogniser: Recogniser, dialect: _Dialect) -> Iterator
     except csv.Error:
         reason = 'A quote is not closed, or stands inside a value. Close it, or write it twice ("").'
         raise InputError(reason, file=source.name, row=number) from None
-
-
-def _geo_table(source: Source, recogniser: Recogniser) -> Table:
-    """SaTScan's coordinates file: id, latitude and longitude, with no header."""
-    lines = b"".join(blocks(source, recogniser.context)).decode().split("\n")
-    cells = []
-    for number, line in enumerate(lines, 1):
-        if not (found := _GEO_LINE.fullmatch(line)) and line.strip():
-            raise InputError(
-                "A .geo line is an id, a latitude and a longitude. Correct it.", file=source.name, row=number
-            )
-        cells.append(found.groups() if found else ("", "", ""))
-    columns = dict(zip(("site", "lat", "lon"), map(pa.array, zip(*cells, strict=True)), strict=True))
-    return recogniser.table_of(columns, source.name)

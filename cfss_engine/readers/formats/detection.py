@@ -12,6 +12,10 @@ from cfss_engine.readers.plans.recognition import Recogniser, UnrecognisedError
 from cfss_engine.readers.sources import ZIP, Source
 from cfss_engine.readers.tables.table import Table
 
+_MAGIC_BYTES = 8
+_OPENING_CHARACTERS = 4096
+_PARQUET = b"PAR1"
+_MARKUP_TAGS = ("<!doctype", "<html", "<?xml", "<head", "<body")
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     b"%PDF": "a PDF",
@@ -25,10 +29,11 @@ _UNSUPPORTED = {
 
 
 def tables_in(source: Source, recogniser: Recogniser) -> Iterator[Table]:
-    magic = source.read(8)
-    if magic.startswith(ZIP):
+    """The tables in one file that has been taken out of any archive. The file's name plays no part."""
+    magic = source.read(_MAGIC_BYTES)
+    if magic.startswith(ZIP):  # the only zip that is left packed
         yield from workbook_tables(source, recogniser)
-    elif magic.startswith(b"PAR1"):
+    elif magic.startswith(_PARQUET):
         yield parquet_table(source, recogniser)
     elif kind := next((kind for mark, kind in _UNSUPPORTED.items() if magic.startswith(mark)), None):
         raise UnrecognisedError(f"This is {kind}. Send CSV, xlsx, Parquet or JSON, or a zip of them.", file=source.name)
@@ -42,12 +47,18 @@ def tables_in(source: Source, recogniser: Recogniser) -> Iterator[Table]:
 
 def _text_tables(source: Source, recogniser: Recogniser) -> Iterator[Table]:
     with open_text(source, recogniser.context) as text:
-        opening = text.read(4096).lstrip()
+        opening = text.read(_OPENING_CHARACTERS).lstrip()
     if not opening:
         raise UnrecognisedError("The file is empty. Export it again.", file=source.name)
-    if opening[:200].lower().startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
+    if opening.lower().startswith(_MARKUP_TAGS):
         raise UnrecognisedError("This is an HTML or XML page, not a table. Download the data again.", file=source.name)
-    if opening[0] in "[{" and opening[1:].lstrip()[:1] in '"[]{}':
+    if _starts_as_json(opening):
         yield from json_tables(source, recogniser)
     else:
         yield delimited_table(source, recogniser)
+
+
+def _starts_as_json(opening: str) -> bool:
+    """A bracket alone is not enough, as a CSV file may start with a header such as [site]."""
+    after_bracket = opening[1:].lstrip()[:1]
+    return opening[0] in "[{" and after_bracket in '"[]{}'

@@ -11,12 +11,16 @@ import pyarrow.compute
 import pyarrow.parquet
 
 from cfss_engine.errors import InputError, TooLargeError
+from cfss_engine.readers.context import ReadingLimits
 from cfss_engine.readers.plans.recognition import Recogniser
 from cfss_engine.readers.sources import Source
 from cfss_engine.readers.tables.table import Table
 
+_MICROSECONDS_PER_DAY = 86400e6
+
 
 def frame_table(frame: pd.DataFrame, name: str, recogniser: Recogniser) -> Table:
+    """The table in a DataFrame. A named index counts as a column."""
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     _, match = recogniser.find_header([[str(header) for header in frame.columns]], name)
@@ -26,16 +30,9 @@ def frame_table(frame: pd.DataFrame, name: str, recogniser: Recogniser) -> Table
 
 
 def parquet_table(source: Source, recogniser: Recogniser) -> Table:
-    limits = recogniser.context.limits
     try:
         file = pa.parquet.ParquetFile(pa.BufferReader(source.read()))
-        metadata = file.metadata
-        size = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
-        if size > limits.decompressed_bytes or metadata.num_rows * metadata.num_columns > limits.cells:
-            reason = (
-                f"The table expands beyond {limits.decompressed_bytes:,} bytes (max_decompressed_bytes). Send less."
-            )
-            raise TooLargeError(reason, file=source.name)
+        _refuse_vast_table(file.metadata, source.name, recogniser.context.limits)
         _, match = recogniser.find_header([file.schema_arrow.names], source.name)
         names = [file.schema_arrow.names[position] for position in match.keys]
         cells = file.read(names)
@@ -44,6 +41,15 @@ def parquet_table(source: Source, recogniser: Recogniser) -> Table:
     except (pa.ArrowException, OSError, KeyError, UnicodeError):
         raise InputError("The Parquet file is damaged or cut short. Export it again.", file=source.name) from None
     return recogniser.table(match, columns, np.arange(1, len(cells) + 1), source.name)
+
+
+def _refuse_vast_table(metadata: Any, file: str, limits: ReadingLimits) -> None:
+    """Judged from the footer, before anything is decompressed."""
+    size = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
+    cell_count = metadata.num_rows * metadata.num_columns
+    if size > limits.decompressed_bytes or cell_count > limits.cells:
+        reason = f"The table expands beyond {limits.decompressed_bytes:,} bytes (max_decompressed_bytes). Send less."
+        raise TooLargeError(reason, file=file)
 
 
 def _adopt_zone(zones: list[Any], recogniser: Recogniser) -> None:
@@ -62,15 +68,15 @@ def as_column(values: "pd.Series[Any] | Sequence[Any]") -> Any:
 
 
 def _plain(column: Any) -> Any:
+    """The column in one of the few types that the readers handle: text, numbers, dates or zoneless timestamps."""
     kind = column.type
     if pa.types.is_timestamp(kind) and kind.tz:
         return pa.compute.strftime(column.cast(pa.timestamp("us", kind.tz), safe=False), "%Y-%m-%dT%H:%M:%S%z")
     if pa.types.is_timestamp(kind):
         return column.cast(pa.timestamp("us"), safe=False)
     if pa.types.is_duration(kind):
-        return pa.compute.divide(
-            column.cast(pa.duration("us"), safe=False).cast(pa.int64()).cast(pa.float64(), safe=False), 86400e6
-        )
+        microseconds = column.cast(pa.duration("us"), safe=False).cast(pa.int64())
+        return pa.compute.divide(microseconds.cast(pa.float64(), safe=False), _MICROSECONDS_PER_DAY)
     if pa.types.is_floating(kind):  # through text, a float32 keeps the digits that it was given
         return column if pa.types.is_float64(kind) else column.cast(pa.string()).cast(pa.float64())
     if pa.types.is_integer(kind) or pa.types.is_date(kind):
@@ -78,7 +84,7 @@ def _plain(column: Any) -> Any:
     if pa.types.is_dictionary(kind):
         return column if len(column) and _is_text(kind.value_type) else _plain(column.cast(kind.value_type))
     if isinstance(kind, pa.BaseExtensionType):
-        raise pa.ArrowInvalid("read as text")
+        raise pa.ArrowInvalid("read as text")  # which `as_column` then does, cell by cell
     if pa.types.is_nested(kind) or pa.types.is_binary(kind):
         return pa.array([as_text(value) for value in column.to_pylist()], pa.string())
     return column.cast(pa.string())
@@ -89,10 +95,13 @@ def _is_text(kind: Any) -> bool:
 
 
 def as_text(value: Any) -> str:
+    """One cell as it would be written in a CSV file."""
     if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and np.isnan(value)):
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, list):
         return " ".join(map(as_text, value))
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value).encode(errors="replace").decode()
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return str(value).encode(errors="replace").decode()  # Arrow refuses unpaired surrogates

@@ -12,46 +12,54 @@ from cfss_engine.errors import InputError
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.sources import Source
 
-BLOCK_SIZE = 4_000_000
-_MARKS = {
+PIECE_SIZE = 4_000_000
+_UTF8 = "utf-8-sig"
+_BYTES_SAMPLED = 400
+# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF8: _UTF8,
 }
-_AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+# Python's "surrogateescape" turns a byte that is not UTF-8 into the character at this code plus the byte.
+_ESCAPED_BYTES = 0xDC00
+_AS_WINDOWS_1252 = {_ESCAPED_BYTES + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 # Western text has lone accents. Runs of them, or the bytes that 1252 lacks, mean another code page.
 _NOT_WESTERN = re.compile("[\udc80-\udcff]{4}|[\udc81\udc8d\udc8f\udc90\udc9d]")
 
 
 @contextmanager
 def open_text(source: Source, context: Context) -> Iterator[TextIO]:
-    """Bytes that are not UTF-8 come through as surrogates."""
-    encoding = _encoding(source.read(400), context.options.encoding)
-    errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
+    """The file as text. In what is taken for UTF-8, other bytes come through as surrogates."""
+    encoding = _encoding(source, context)
+    errors = "surrogateescape" if encoding == _UTF8 else "strict"
     with source.open() as stream, io.TextIOWrapper(stream, encoding, errors) as text:
         yield text
 
 
-def blocks(source: Source, context: Context, size: int = BLOCK_SIZE) -> Iterator[bytes]:
-    """The file as UTF-8 with LF line ends, in pieces of whole lines."""
-    if _encoding(source.read(400), context.options.encoding) != "utf-8-sig":
+def blocks(source: Source, context: Context, size: int = PIECE_SIZE) -> Iterator[bytes]:
+    """The file as UTF-8 with LF line ends, in pieces of whole lines that are about `size` long."""
+    if _encoding(source, context) != _UTF8:
         with open_text(source, context) as text:
             while characters := text.read(size) + text.readline():
                 yield characters.encode()
         return
+    # The usual case stays in bytes, which spares decoding it.
+    has_mark = source.read(len(codecs.BOM_UTF8)) == codecs.BOM_UTF8
     with source.open() as stream:
-        stream.read(len(codecs.BOM_UTF8) * source.read(3).startswith(codecs.BOM_UTF8))
-        while block := stream.read(size) + stream.readline():
-            if b"\r" in block:
-                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            yield block if block.isascii() else _as_utf8(block, source.name, context)
+        if has_mark:
+            stream.read(len(codecs.BOM_UTF8))
+        while piece := stream.read(size) + stream.readline():
+            if b"\r" in piece:
+                piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield piece if piece.isascii() else _as_utf8(piece, source.name, context)
 
 
-def _as_utf8(block: bytes, file: str, context: Context) -> bytes:
-    """Byte by byte, as a file that was edited in two programs can hold both encodings."""
-    text = block.decode(errors="surrogateescape")
+def _as_utf8(piece: bytes, file: str, context: Context) -> bytes:
+    """Take each byte that is not UTF-8 for Windows-1252. A file that was edited in two programs can hold both."""
+    text = piece.decode(errors="surrogateescape")
     try:
         return text.encode()
     except UnicodeEncodeError:
@@ -62,12 +70,18 @@ def _as_utf8(block: bytes, file: str, context: Context) -> bytes:
         return text.translate(_AS_WINDOWS_1252).encode()
 
 
-def _encoding(head: bytes, chosen: str | None) -> str:
-    for mark, encoding in _MARKS.items():
+def _encoding(source: Source, context: Context) -> str:
+    """What a byte-order mark says; or else the user; or else the first bytes."""
+    head = source.read(_BYTES_SAMPLED)
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
-    if chosen:
-        return chosen
-    if head[1::2].count(0) > len(head) // 4:
+    if context.options.encoding:
+        return context.options.encoding
+    # In UTF-16, one byte of each Latin character is zero: the second if little-endian, the first if big-endian.
+    half_the_characters = len(head) // 4
+    if head[1::2].count(0) > half_the_characters:
         return "utf-16-le"
-    return "utf-16-be" if head[::2].count(0) > len(head) // 4 else "utf-8-sig"
+    if head[::2].count(0) > half_the_characters:
+        return "utf-16-be"
+    return _UTF8

@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,64 +13,94 @@ from cfss_engine.base.text import quote, quote_some
 from cfss_engine.errors import InputError, TooLargeError
 from cfss_engine.readers.formats.frames import as_text
 from cfss_engine.readers.plans.recognition import HEADER_SEARCH_ROWS, Recogniser, UnrecognisedError
+from cfss_engine.readers.plans.sites import SITES
 from cfss_engine.readers.sources import Source
 from cfss_engine.readers.tables.table import Table
 
-# The opening tag of a cell that has content.
+# The opening tag of a cell that has content, with the letters and the digits of its address.
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["'][^>]{0,200}(?<!/)>""")
+_ALPHABET = 26
+# An address that is longer is past any limit already, so the rest of it is not worked out.
+_MOST_LETTERS = 10
+_MOST_DIGITS = 18
+# A sheet's cell becomes a Python object, which takes about this many times the memory of a table's.
+_COST_OF_SHEET_CELL = 4
 
 
-def workbook_tables(source: Source, recogniser: Recogniser) -> Iterator[Table]:
+def workbook_tables(source: Source, recogniser: Recogniser) -> list[Table]:
+    """The tables in the sheets. Sheets that hold none, such as notes, are passed over."""
     data = source.read()
-    _refuse_vast_sheets(data, source.name, recogniser.context.limits.cells)
+    _refuse_vast_sheets(data, source.name, recogniser.context.limits.cells // _COST_OF_SHEET_CELL)
+    tables = _tables_by_sheet(data, source.name, recogniser)
+    return _chosen(tables, recogniser.context.options.sheet, source.name)
+
+
+def _tables_by_sheet(data: bytes, file: str, recogniser: Recogniser) -> dict[str, Table]:
     tables: dict[str, Table] = {}
-    failures = []
+    failures: dict[str, UnrecognisedError] = {}
+    heights: dict[str, int] = {}
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in workbook.sheet_names:
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            heights[name] = len(rows)
             try:
-                tables[name] = _sheet_table(rows, f"{source.name}, sheet {name}", recogniser)
+                tables[name] = _sheet_table(rows, f"{file}, sheet {name}", recogniser)
             except UnrecognisedError as failure:
-                failures.append((-len(rows), name, failure))
+                failures[name] = failure
     except CalamineError:
-        raise InputError("The workbook is damaged. Save it again as xlsx or CSV.", file=source.name) from None
-    if not tables:
-        raise min(failures)[2] if failures else UnrecognisedError("The workbook is empty.", file=source.name)
+        raise InputError("The workbook is damaged. Save it again as xlsx or CSV.", file=file) from None
+    if tables:
+        return tables
+    if not failures:
+        raise UnrecognisedError("The workbook is empty.", file=file)
+    # The longest sheet is the likeliest to have been meant.
+    raise failures[max(sorted(failures), key=lambda name: heights[name])]
 
-    chosen = recogniser.context.options.sheet
-    data_sheets = [name for name, table in tables.items() if table.form.name != "sites"]
-    if chosen is not None and data_sheets:
-        if chosen not in data_sheets:
-            reason = f"There is no data sheet {quote(chosen)}. Set sheet to one of {quote_some(data_sheets, 20)}."
-            raise InputError(reason, file=source.name, field="sheet")
-        tables = {name: table for name, table in tables.items() if name == chosen or name not in data_sheets}
-    elif len({tables[name].form.name for name in data_sheets}) < len(data_sheets):
+
+def _chosen(tables: dict[str, Table], sheet: str | None, file: str) -> list[Table]:
+    """The sites, with the user's `sheet` of data; or with every sheet of data, if no two are of one form."""
+    data_sheets = [name for name, table in tables.items() if table.form is not SITES]
+    if sheet is not None and data_sheets:
+        if sheet not in data_sheets:
+            reason = f"There is no data sheet {quote(sheet)}. Set sheet to one of {quote_some(data_sheets, 20)}."
+            raise InputError(reason, file=file, field="sheet")
+        return [table for name, table in tables.items() if name == sheet or table.form is SITES]
+    forms = {tables[name].form.name for name in data_sheets}
+    if len(forms) < len(data_sheets):
         reason = f"Several sheets hold data: {quote_some(data_sheets, 20)}. Choose one with sheet."
-        raise InputError(reason, file=source.name, field="sheet")
-    yield from tables.values()
+        raise InputError(reason, file=file, field="sheet")
+    return list(tables.values())
 
 
 def _sheet_table(rows: list[list[Any]], name: str, recogniser: Recogniser) -> Table:
-    header, match = recogniser.find_header([list(map(as_text, row)) for row in rows[:HEADER_SEARCH_ROWS]], name)
+    candidates = [[as_text(cell) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
+    header, match = recogniser.find_header(candidates, name)
     body = rows[header + 1 :]
     columns = [pa.array([as_text(row[position]) for row in body], pa.string()) for position in match.keys]
-    return recogniser.table(match, columns, np.arange(len(body)) + header + 2, name)
+    first_row = header + 2  # rows count from 1, and the body starts below the header
+    return recogniser.table(match, columns, first_row + np.arange(len(body)), name)
 
 
-def _refuse_vast_sheets(data: bytes, name: str, most_cells: int) -> None:
-    """One value in a far corner makes the reader allocate the whole rectangle."""
+def _refuse_vast_sheets(data: bytes, file: str, most_cells: int) -> None:
+    """One value in a far corner makes the reader allocate the whole rectangle, so the addresses are checked first."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in archive.namelist():
-            width = height = 0
-            for found in _CELL.finditer(archive.read(member)):
-                letters, digits = found.groups()
-                width, height = (
-                    max(width, 26 ** min(len(letters) - 1, 9) * (letters[0] % 32)),
-                    max(height, int(digits[:18])),
-                )
-            if width * height > most_cells // 4:
+            if _cells_spanned(archive.read(member)) > most_cells:
                 reason = (
                     "A sheet spans more cells than max_decompressed_bytes allows. Clear its stray cells, or send CSV."
                 )
-                raise TooLargeError(reason, file=name)
+                raise TooLargeError(reason, file=file)
+
+
+def _cells_spanned(sheet: bytes) -> int:
+    """Roughly, as a column's number is taken from its first letter and the count of its letters."""
+    width = 0
+    height = 0
+    for found in _CELL.finditer(sheet):
+        letters, digits = found.groups()
+        first_letter = letters.upper()[0] - ord("A") + 1
+        later_letters = min(len(letters), _MOST_LETTERS) - 1
+        width = max(width, first_letter * _ALPHABET**later_letters)
+        height = max(height, int(digits[:_MOST_DIGITS]))
+    return width * height

@@ -1,184 +1,168 @@
 """From encounters to care trajectories: in each time step, the highest state that touches it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.base.text import quote, quote_some
-from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
-from cfss_engine.readers.building.draft import UNKNOWN, Histories, People, Track
+from cfss_engine.readers.building.changes import UNKNOWN, Changes
+from cfss_engine.readers.building.draft import Draft
 from cfss_engine.readers.building.followup import complete
-from cfss_engine.readers.building.steps import SECONDS, calendar_edges, even_edges, step_of, whole_steps
 from cfss_engine.readers.columns.dates import DAY
-from cfss_engine.readers.columns.times import bound, period_bounds
+from cfss_engine.readers.columns.individuals import Individuals
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.hospital.cohort import Encounters, Patients, moments, read_encounters, read_patients
-from cfss_engine.readers.hospital.places import place
-from cfss_engine.readers.tables.table import Labels, Table
+from cfss_engine.readers.hospital.axis import Axis, time_axis
+from cfss_engine.readers.hospital.encounters import OTHER_CARE, Encounters, read_encounters
+from cfss_engine.readers.hospital.patients import NO_PATIENT, Patients, read_patients
+from cfss_engine.readers.hospital.places import Placement, place
+from cfss_engine.readers.hospital.records import record_dates, without_faulty
+from cfss_engine.readers.tables.labels import Labels
+from cfss_engine.readers.tables.table import Table
 
 SUPPRESS_BELOW = 11
 DEAD = "dead"
 USUAL_PRIORITY = ("inpatient", "emergency")
-FOLLOW_UP_DAYS = 365.0
-AGE_GROUPS = {"0-17": 18, "18-44": 45, "45-64": 65, "65-79": 80, "80+": np.inf}
-
-Intervals = tuple[Ints, Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class _Axis:
-    """Steps between `edges`, in seconds since each patient's `zero`. Nothing is known after `horizon`."""
+class _Layer:
+    """The times in which patients are in one `state`, unless a higher layer covers them. `end` is inclusive."""
 
-    edges: Floats
-    zero: Floats
-    horizon: float
-    period: Period
-
-    def steps(self, patient: Ints, times: Floats) -> Ints:
-        return step_of(times - self.zero[patient], self.edges)
+    state: str
+    patient: Ints
+    start: Floats
+    end: Floats
 
 
-def care_histories(
-    patient_table: Table, encounter_table: Table, observation: Table | None, sites: Table | None, context: Context
-) -> Histories:
+def read_care(
+    patient_table: Table,
+    encounter_table: Table,
+    context: Context,
+    *,
+    sites: Table | None,
+    observation: Table | None = None,
+) -> Draft:
+    """Each patient's trajectory through the background state, the states of care, and death.
+
+    `sites` gives the positions of postcodes, and `observation` the periods in which patients were followed.
+    """
     context.default(
         suppress_below=SUPPRESS_BELOW, resolution="day", background="home", origin="calendar", incomplete="unobserved"
     )
     patients = read_patients(patient_table, context)
-    site_labels, positions, unplaced = place(patients.table, sites, context)
+    placement = place(patients.table, sites, context)
     encounters = read_encounters(encounter_table, patients, context)
-    axis = (
-        _calendar(encounters, patients, context)
-        if context.options.origin == "calendar"
-        else _since_index(encounters, patients, context)
-    )
-    everyone, kept = np.arange(len(patients.table)), patients.usable
+    axis = time_axis(encounters, len(patients), context)
+    kept = _followed(patients, placement, axis, context)
+    _note_unused(encounters, kept, axis, context)
 
-    for faulty, reason in (
-        (site_labels.codes < 0, unplaced),
-        (np.isnan(axis.zero), f"no {context.options.origin} encounter to start the clock"),
-        (patients.death < axis.zero, "died before the period"),
-        (patients.birth >= axis.zero + axis.edges[-1], "born after the period"),
-    ):
-        context.note("dropped", kept & faulty, "patient", reason)
-        kept = kept & ~faulty
-    if not kept.any():
-        raise InputError("No patient is alive and placed in the period. Change start, end or origin.", field="start")
-    first, last = (axis.steps(encounters.patient, encounters.start), axis.steps(encounters.patient, encounters.end))
-    within = (last >= 0) & (first < len(axis.edges) - 1)
-    context.note("dropped", ~kept[encounters.patient], "encounter", "its patient was dropped")
-    context.note("dropped", kept[encounters.patient] & ~within, "encounter", "outside the period")
-    unseen = np.bincount(encounters.patient[within], minlength=len(kept)) == 0
-    context.note(
-        "filled", kept & unseen, "patient", f"no encounter in the period, so {context.options.background} while alive"
-    )
-
-    died = np.flatnonzero(~np.isnan(patients.death))
-    layers: list[tuple[str, Intervals]] = [
-        (str(context.options.background), _observed(patients, observation, axis, context))
-    ]
-    for state in reversed(_priority(encounters.states, context)):
-        rows = encounters.states.among({state})
-        layers.append((state, (encounters.patient[rows], encounters.start[rows], encounters.end[rows])))
-    layers.append((DEAD, (died, patients.death[died], np.full(len(died), np.inf))))
+    layers = [_background(patients, observation, axis, context), *_care(encounters, context), _deaths(patients)]
 
     def blame(_: int, reason: str) -> InputError:
         return InputError(reason, field="incomplete")
 
-    track = complete(_highest(layers, kept, axis), (0, axis.edges[-1]), DAY, context, blame)
-    factors = {"age_group": _age_groups(patients.birth, axis.zero), "sex": _sexes(patients.table)}
-    return Histories(People(patients.table, everyone, everyone, site_labels), axis.period, [track], positions, factors)
+    changes = complete(_highest(layers, kept, axis), (0, axis.edges[-1]), DAY, context, blame)
+    everyone = np.arange(len(patients))
+    individuals = Individuals(patients.table, of_row=everyone, row_of=everyone, sites=placement.sites)
+    factors = {"age_group": patients.age_groups(axis.zero), "sex": patients.sexes()}
+    return Draft(individuals, axis.period, [changes], placement.positions, factors)
 
 
-def _calendar(encounters: Encounters, patients: Patients, context: Context) -> _Axis:
-    if context.options.follow_up_days is not None:
-        raise InputError("follow_up_days needs an origin, such as origin=inpatient.", field="follow_up_days")
-    resolution = str(context.options.resolution)
-    span = whole_steps(
-        float(encounters.start.min()), encounters.latest, resolution, bound("start", context, calendar=True)
-    )
-    start, end = period_bounds(*span, context, calendar=True)
-    edges = calendar_edges(start, end, resolution) - start
-    return _Axis(edges, np.full(len(patients.table), start), np.inf, Period.between(start, end, calendar=True))
+def _followed(patients: Patients, placement: Placement, axis: Axis, context: Context) -> Flags:
+    """The patients who have a site, and are alive at some time in the period."""
+    faults = {
+        placement.why_unplaced: placement.sites.missing,
+        f"no {context.options.origin} encounter to start the clock": np.isnan(axis.zero),
+        "died before the period": patients.death < axis.zero,
+        "born after the period": patients.birth >= axis.zero + axis.edges[-1],
+    }
+    kept = without_faulty(patients.usable, faults, "patient", context)
+    if not kept.any():
+        raise InputError("No patient is alive and placed in the period. Change start, end or origin.", field="start")
+    return kept
 
 
-def _since_index(encounters: Encounters, patients: Patients, context: Context) -> _Axis:
-    """`start` and `end` choose the index events. Follow-up goes on for as long as the export does."""
-    context.default(follow_up_days=FOLLOW_UP_DAYS)
-    options = context.options
-    span = whole_steps(float(encounters.start.min()), encounters.latest, "day")
-    start, end = period_bounds(*span, context, calendar=True)
-    context.observed = 0, np.inf  # the period is not on the calendar
-    index = encounters.states.among({options.origin}) & (encounters.start >= start) & (encounters.start < end)
-    if not index.any():
-        known = quote_some(encounters.states.present().names, 10)
-        reason = f"No encounter in the period is {quote(options.origin)}. Set origin to calendar, or to one of {known}."
-        raise InputError(reason, field="origin")
-    step = SECONDS[str(options.resolution)]
-    zero = np.full(len(patients.table), np.nan)
-    np.fmin.at(zero, encounters.patient[index], encounters.start[index] // min(step, DAY) * min(step, DAY))
-    days = options.follow_up_days or FOLLOW_UP_DAYS
-    period = Period.between(0, days, calendar=False, in_days=True)
-    return _Axis(even_edges(0, days * DAY, step), zero, max(end, span[1]) - 1, period)
+def _note_unused(encounters: Encounters, kept: Flags, axis: Axis, context: Context) -> None:
+    """Count the encounters that play no part, and the `kept` patients who are left with none."""
+    first_step = axis.steps(encounters.patient, encounters.start)
+    last_step = axis.steps(encounters.patient, encounters.end)
+    within = (last_step >= 0) & (first_step < axis.step_count)
+    context.note("dropped", ~kept[encounters.patient], "encounter", "its patient was dropped")
+    context.note("dropped", kept[encounters.patient] & ~within, "encounter", "outside the period")
+    unseen = np.bincount(encounters.patient[within], minlength=len(kept)) == 0
+    reason = f"no encounter in the period, so {context.options.background} while alive"
+    context.note("filled", kept & unseen, "patient", reason)
 
 
-def _observed(patients: Patients, observation: Table | None, axis: _Axis, context: Context) -> Intervals:
+def _background(patients: Patients, observation: Table | None, axis: Axis, context: Context) -> _Layer:
     """When each patient is followed: in their observation periods if they have any, else from birth."""
-    patient, start = np.arange(len(patients.birth)), np.nan_to_num(patients.birth, nan=-np.inf)
-    end = np.full(len(patient), np.inf)
+    patient = np.arange(len(patients))
+    start = np.nan_to_num(patients.birth, nan=-np.inf)
+    end = np.full(len(patients), np.inf)
     if observation is not None and len(observation):
-        owner = patients.rows_for(observation)
-        begins, ends = (column[owner >= 0] for column in moments(observation, ["start", "end"], context))
-        owner = owner[owner >= 0]
-        unlisted = ~np.isin(patient, owner)
-        patient = np.concatenate([patient[unlisted], owner])
-        start = np.concatenate([start[unlisted], np.nan_to_num(begins, nan=-np.inf)])
-        end = np.concatenate([end[unlisted], np.nan_to_num(ends // DAY * DAY + DAY - 1, nan=np.inf)])
-    return patient, start, np.minimum(end, axis.horizon)
+        observed = patients.rows_for(observation)
+        begins, ends = record_dates(observation, ["start", "end"], context)
+        last_seconds = ends // DAY * DAY + DAY - 1  # a period includes the whole of its last day
+        known = observed != NO_PATIENT
+        unlisted = ~np.isin(patient, observed[known])
+        patient = np.concatenate([patient[unlisted], observed[known]])
+        start = np.concatenate([start[unlisted], np.nan_to_num(begins[known], nan=-np.inf)])
+        end = np.concatenate([end[unlisted], np.nan_to_num(last_seconds[known], nan=np.inf)])
+    return _Layer(str(context.options.background), patient, start, np.minimum(end, axis.horizon))
+
+
+def _care(encounters: Encounters, context: Context) -> Iterator[_Layer]:
+    """A layer for each state of care, the lowest first."""
+    for state in reversed(_priority(encounters.states, context)):
+        rows = encounters.states.among({state})
+        yield _Layer(state, encounters.patient[rows], encounters.start[rows], encounters.end[rows])
+
+
+def _deaths(patients: Patients) -> _Layer:
+    died = np.flatnonzero(~np.isnan(patients.death))
+    return _Layer(DEAD, died, patients.death[died], np.full(len(died), np.inf))
 
 
 def _priority(states: Labels, context: Context) -> list[str]:
-    """The encounters' states, highest first. Those mapped to the background are as if they had not been."""
+    """The encounters' states, highest first. Encounters that are mapped to the background state are left out."""
     options = context.options
     present = [state for state in states.present().names if state != options.background]
-    possible = {*present, *USUAL_PRIORITY, "outpatient", "other_care", *options.classes.values()}
+    possible = {*present, *USUAL_PRIORITY, "outpatient", OTHER_CARE, *options.classes.values()}
     if unknown := [state for state in options.priority if state not in possible]:
-        raise InputError(
-            f"priority names {quote(unknown[0])}, but the states are {quote_some(present, 20)}.", field="priority"
-        )
-    ranked = [*options.priority, *USUAL_PRIORITY, *present]
-    return [state for state in dict.fromkeys(ranked) if state in present]
+        reason = f"priority names {quote(unknown[0])}, but the states are {quote_some(present, 20)}."
+        raise InputError(reason, field="priority")
+    ranked = dict.fromkeys([*options.priority, *USUAL_PRIORITY, *present])  # each state at its first mention
+    return [state for state in ranked if state in present]
 
 
-def _highest(layers: list[tuple[str, Intervals]], kept: Flags, axis: _Axis) -> Track:
+def _highest(layers: list[_Layer], kept: Flags, axis: Axis) -> Changes:
     """Paint the layers over one another, lowest first. Where none lies, the state is unknown."""
-    steps = len(axis.edges) - 1
-    spans = []
-    for _, (patient, start, end) in layers:
-        start, end, patient = start[kept[patient]], end[kept[patient]], patient[kept[patient]]
-        first = np.clip(axis.steps(patient, start), 0, steps)
-        after = np.clip(axis.steps(patient, end) + 1, first, steps)
-        # One number line holds every patient's steps, so a few sorts serve them all.
-        spans.append((np.sort(patient * (steps + 1) + first), np.sort(patient * (steps + 1) + after)))
-    keys = np.unique(np.concatenate([np.flatnonzero(kept) * (steps + 1), *(edge for span in spans for edge in span)]))
-    keys = keys[keys % (steps + 1) < steps]
-    state = np.full(len(keys), UNKNOWN, np.int32)
+    # One number line holds every patient's edges, one patient after another, so a few sorts serve them all.
+    stride = len(axis.edges)
+    spans = [_on_number_line(layer, kept, axis) for layer in layers]
+    # A state can change only where a patient's axis begins, or where an interval opens or closes.
+    beginnings = np.flatnonzero(kept) * stride
+    points = np.unique(np.concatenate([beginnings, *chain.from_iterable(spans)]))
+    points = points[points % stride < axis.step_count]  # the last edge starts no step
+
+    state = np.full(len(points), UNKNOWN, np.int32)
     for code, (opens, closes) in enumerate(spans):
-        state[np.searchsorted(opens, keys, "right") > np.searchsorted(closes, keys, "right")] = code
-    patient, step = np.divmod(keys, steps + 1)
-    return Track("state", patient, axis.edges[step], Labels(state, [name for name, _ in layers]))
+        opened = np.searchsorted(opens, points, "right")
+        closed = np.searchsorted(closes, points, "right")
+        state[opened > closed] = code
+    patient, step = np.divmod(points, stride)
+    return Changes("state", patient, axis.edges[step], Labels(state, [layer.state for layer in layers]))
 
 
-def _age_groups(birth: Floats, zero: Floats) -> Labels:
-    """At the start of the period, or at the index event."""
-    ages = (zero - birth + DAY) / (365.25 * DAY)
-    codes = np.searchsorted(list(AGE_GROUPS.values()), ages, side="right")
-    return Labels(np.where(np.isnan(ages), -1, codes), list(AGE_GROUPS))
-
-
-def _sexes(patients: Table) -> Labels:
-    sexes = patients.labels("sex")
-    spelled_out = {"f": "female", "m": "male"}
-    return sexes.mapped([spelled_out.get(name.casefold(), name.casefold()) for name in sexes.names])
+def _on_number_line(layer: _Layer, kept: Flags, axis: Axis) -> tuple[Ints, Ints]:
+    """The sorted points at which the `kept` patients' intervals open, and those at which they close."""
+    rows = kept[layer.patient]
+    patient = layer.patient[rows]
+    first_step = np.clip(axis.steps(patient, layer.start[rows]), 0, axis.step_count)
+    step_after = np.clip(axis.steps(patient, layer.end[rows]) + 1, first_step, axis.step_count)
+    origin = patient * len(axis.edges)
+    return np.sort(origin + first_step), np.sort(origin + step_after)

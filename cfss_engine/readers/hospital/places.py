@@ -1,64 +1,110 @@
 """Patients grouped into sites, so that no home is ever a site."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
+from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.base.geodesy import EARTH_RADIUS_KM
-from cfss_engine.readers.columns.positions import Positions, coordinates, from_sites_table, has_coordinates
+from cfss_engine.readers.columns.positions import (
+    DEGREE_LIMITS,
+    Positions,
+    coordinates,
+    from_sites_table,
+    has_coordinates,
+)
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.tables.table import Labels, Table
+from cfss_engine.readers.tables.labels import NO_LABEL, Labels
+from cfss_engine.readers.tables.table import Table
 
 GRID_KM = 5.0
+# Towards a pole the cosine of the latitude nears zero. This keeps a cell's width finite there.
+_SMALLEST_COSINE = 1e-3
+_CENTRE_DECIMALS = 5  # about a metre
+_ZIP_DIGITS = 5
+_ZIP_PLUS_FOUR = re.compile(r"^(\d{5})-?\d{4}$")
 
 
-def place(patients: Table, sites: Table | None, context: Context) -> tuple[Labels, Positions, str]:
-    """Each patient's site (−1 if none), the sites' positions, and why a patient may have none."""
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Each patient's site, the sites' positions, and the reason to give for a patient who has no site."""
+
+    sites: Labels
+    positions: Positions
+    why_unplaced: str
+
+
+def place(patients: Table, sites: Table | None, context: Context) -> Placement:
+    """By postcode if there is a sites table and `grid_km` is not set; otherwise on a grid."""
     if sites is not None and context.options.grid_km is None:
-        positions = from_sites_table(sites, context)
-        labels = _by_postcode(patients.labels("postcode"), positions.ids)
-        if (labels.codes < 0).all():
-            raise patients.error(
-                "No patient's postcode is in the sites table. List the postcodes as its sites.", field="sites"
-            )
-        return labels, positions, "no postcode, or one that is not in the sites table"
-    homes = coordinates(patients, context)[0] if has_coordinates(patients) else np.full((len(patients), 2), np.nan)
+        return _by_postcode(patients, from_sites_table(sites, context))
+    return _on_grid(patients, context)
+
+
+def _by_postcode(patients: Table, positions: Positions) -> Placement:
+    # A spreadsheet drops the zero of 02134. A site that is spelled exactly so still comes first.
+    site_of = {_compact(site).lstrip("0"): site for site in positions.ids if len(site) == _ZIP_DIGITS}
+    site_of |= {_compact(site): site for site in positions.ids}
+
+    def site_for(postcode: str) -> str | None:
+        whole = _compact(postcode)
+        first_five = _ZIP_PLUS_FOUR.sub(r"\1", whole)
+        return site_of.get(whole, site_of.get(first_five))
+
+    postcodes = patients.labels("postcode")
+    sites = postcodes.mapped([site_for(postcode) for postcode in postcodes.names])
+    if sites.missing.all():
+        reason = "No patient's postcode is in the sites table. List the postcodes as its sites."
+        raise patients.error(reason, field="sites")
+    return Placement(sites, positions, "no postcode, or one that is not in the sites table")
+
+
+def _compact(postcode: str) -> str:
+    return postcode.replace(" ", "").upper()
+
+
+def _on_grid(patients: Table, context: Context) -> Placement:
+    homes = np.full((len(patients), 2), np.nan)
+    if has_coordinates(patients):
+        homes, _ = coordinates(patients, context)
     # Geocoders write 0, 0 for an address that they could not find.
-    located = ~np.isnan(homes).any(axis=1) & homes.any(axis=1)
+    located = ~np.isnan(homes).any(axis=1) & (homes != 0).any(axis=1)
     if not located.any():
         reason = "The patients have no coordinates. Give a sites table of postcodes (site, lon, lat)."
         raise patients.error(reason, field="sites")
     context.default(grid_km=GRID_KM)
-    height = np.degrees((context.options.grid_km or GRID_KM) / EARTH_RADIUS_KM)
-    # The grid is fixed to the globe, not to the data, so its lines say nothing of where anyone lives.
-    row = np.floor(homes[located, 1] / height)
-    width = height / np.maximum(np.cos(np.radians((row + 0.5) * height)), 1e-3)
-    cells, first, cell_of = np.unique(
-        np.column_stack([row, np.floor(homes[located, 0] / width)]).astype(np.int64),
-        axis=0,
-        return_index=True,
-        return_inverse=True,
-    )
-    names = [f"{'SN'[int(r >= 0)]}{abs(r)}{'WE'[int(c >= 0)]}{abs(c)}" for r, c in cells]
-    centres = np.column_stack([(cells[:, 1] + 0.5) * width[first], (cells[:, 0] + 0.5) * height])
-    codes = np.full(len(patients), -1)
-    codes[located] = cell_of.ravel()
-    centres = np.clip(centres, (-180, -90), (180, 90)).round(5)[np.argsort(names)]
-    return (
-        Labels(codes, names),
-        Positions(sorted(names), [""] * len(names), centres, True),
-        "no address with coordinates",
-    )
+    cell_of, ids, centres = _grid_cells(homes[located], context.options.grid_km or GRID_KM)
+    codes = np.full(len(patients), NO_LABEL)
+    codes[located] = cell_of
+    positions = Positions(sorted(ids), [""] * len(ids), centres[np.argsort(ids)], geographic=True)
+    return Placement(Labels(codes, ids), positions, "no address with coordinates")
 
 
-def _by_postcode(postcodes: Labels, sites: list[str]) -> Labels:
-    def key(code: str) -> str:
-        return code.replace(" ", "").upper()
+def _grid_cells(homes: Floats, size_km: float) -> tuple[Ints, list[str], Floats]:
+    """The cell of each home, and the occupied cells' ids and centres.
 
-    site_of = {key(site): site for site in sites}
-    # A spreadsheet drops the zero of 02134.
-    site_of = {key(site).lstrip("0"): site for site in sites if len(site) == 5} | site_of
-    # ZIP+4 falls back on its first five digits.
-    return postcodes.mapped(
-        [site_of.get(key(code), site_of.get(re.sub(r"^(\d{5})-?\d{4}$", r"\1", key(code)))) for code in postcodes.names]
-    )
+    The grid is fixed to the globe, not to the data, so its lines say nothing of where anyone lives.
+    """
+    lon, lat = homes.T
+    height = np.degrees(size_km / EARTH_RADIUS_KM)
+    row = np.floor(lat / height)
+    # Each row has its own width in degrees, so that the cells are about square on the ground.
+    middle_latitude = (row + 0.5) * height
+    width = height / np.maximum(np.cos(np.radians(middle_latitude)), _SMALLEST_COSINE)
+    column = np.floor(lon / width)
+
+    pairs = np.column_stack([row, column]).astype(np.int64)
+    cells, first_home, cell_of = np.unique(pairs, axis=0, return_index=True, return_inverse=True)
+    rows, columns = cells.T
+    centres = np.column_stack([(columns + 0.5) * width[first_home], (rows + 0.5) * height])
+    limits = np.array(DEGREE_LIMITS)
+    centres = np.clip(centres, -limits, limits).round(_CENTRE_DECIMALS)
+    return cell_of.ravel(), [_cell_id(*cell) for cell in cells], centres
+
+
+def _cell_id(row: int, column: int) -> str:
+    """Such as N978W1150: the cell's distance, in cells, from the equator and from Greenwich."""
+    north_or_south = "N" if row >= 0 else "S"
+    east_or_west = "E" if column >= 0 else "W"
+    return f"{north_or_south}{abs(row)}{east_or_west}{abs(column)}"

@@ -5,65 +5,82 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from cfss_engine.base.arrays import run_ends, run_starts
+from cfss_engine.base.arrays import Flags, Ints, run_ends, run_starts
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
-from cfss_engine.readers.building.draft import Histories, Layout, Track, sort_rows
-from cfss_engine.readers.building.followup import complete, ending_at
-from cfss_engine.readers.columns.individuals import identify, state_columns, states
-from cfss_engine.readers.columns.times import joined_with_clock, period_bounds, times
+from cfss_engine.readers.building.changes import Changes, sort_rows
+from cfss_engine.readers.building.draft import Draft
+from cfss_engine.readers.building.followup import complete
+from cfss_engine.readers.building.period import period_bounds
+from cfss_engine.readers.columns.individuals import identify
+from cfss_engine.readers.columns.states import required_states, state_columns
+from cfss_engine.readers.columns.time_of_day import joined_with_clock
+from cfss_engine.readers.columns.times import Times, times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.tables.forms import INDIVIDUAL, POSITION, SITE, STATE, Form
+from cfss_engine.readers.layouts.declaration import Layout
+from cfss_engine.readers.plans.spellings import INDIVIDUAL, POSITION, SITE, STATE
+from cfss_engine.readers.tables.forms import Form
 from cfss_engine.readers.tables.table import Table
 
 
-def build(tables: Mapping[str, Table], context: Context) -> Histories:
+def build(tables: Mapping[str, Table], context: Context) -> Draft:
     table = joined_with_clock(tables["events"], "time", "clock")
     with ThreadPoolExecutor(1) as pool:  # the two slowest columns, side by side
         identified = pool.submit(identify, table)
         moments = times(table, ["time"], context)
-    people = identified.result()
+    individuals = identified.result()
     (time,) = moments.columns
     table.require("time", np.isnan(time))
     start, end = period_bounds(float(time.min()), float(time.max()), context, calendar=moments.calendar)
-    order = sort_rows(people.of_row, time)
-    individual, time = people.of_row[order], time[order]
+
+    order = sort_rows(individuals.of_row, time)
+    individual = individuals.of_row[order]
+    time = time[order]
     repeated = ~run_starts(individual, time)
     context.note("merged", repeated, "row", "exact repeats")
-    # A row dated on an inclusive end is there for the whole of that day.
-    reach = end - (moments.unit if moments.calendar and context.options.end and moments.whole else 0)
-    leavers = np.flatnonzero(run_ends(individual) & (time < reach))
+    leavers = np.flatnonzero(run_ends(individual) & (time < _last_time_needed(end, moments, context)))
 
-    def blame(person: int, reason: str) -> InputError:
-        return table.error(reason, people.row_of[person], "time", "incomplete")
+    def blame(culprit: int, reason: str) -> InputError:
+        return table.error(reason, individuals.row_of[culprit], "time", "incomplete")
 
-    tracks, columns = [], state_columns(table, context)
+    columns = state_columns(table, context)
+    variables = []
     for name, key in columns.items():
-        labels = states(table, key, context)
-        if context.options.incomplete is None:
-            table.require(key, labels.codes < 0, ", or set incomplete to carry, drop or unobserved")
-        labels = labels.take(order)
-        if (clash := repeated & run_starts(labels.codes)).any():
-            earlier, later = sorted(np.arange(len(table))[order][clash.argmax() - 1 :][:2])
-            hint = "" if "id" in table else " If the site has several individuals, add an id column."
-            reason = f"This individual has two states at one instant, here and in row {table.rows[earlier]}. Keep one."
-            raise table.error(reason + hint, later, key)
-        track = ending_at(Track(name, individual, time, labels), leavers, time[leavers])
-        tracks.append(complete(track, (start, end), moments.unit, context, blame))
+        states = required_states(table, key, context).take(order)
+        _refuse_clashes(table, key, order, repeated & run_starts(states.codes))
+        changes = Changes(name, individual, time, states).unknown_after(leavers, time[leavers])
+        variables.append(complete(changes, (start, end), moments.unit, context, blame))
     period = Period.between(start, end, calendar=moments.calendar)
-    return Histories(people, period, tracks, used_columns=frozenset(columns.values()))
+    return Draft(individuals, period, variables, used_columns=frozenset(columns.values()))
 
 
-EVENTS = Layout(
-    "events",
-    (
-        Form(
-            "events",
-            "events",
-            {"site": SITE, "time": "time date datetime timestamp temps day jour t", "state": STATE},
-            {"id": INDIVIDUAL, "clock": "date heure hour", **POSITION},
-            keeps_others=True,
-        ),
-    ),
-    build,
+def _last_time_needed(end: float, moments: Times, context: Context) -> float:
+    """An individual whose last row is before this time has left early."""
+    # A row dated on an inclusive end is there for the whole of that day.
+    if moments.calendar and context.options.end and moments.whole:
+        return end - moments.unit
+    return end
+
+
+def _refuse_clashes(table: Table, key: str, order: Ints | slice, clashes: Flags) -> None:
+    """`clashes` marks the rows, sorted by `order`, that have the time of the row before but another state."""
+    if not clashes.any():
+        return
+    rows = np.arange(len(table))[order]
+    position = clashes.argmax()
+    earlier, later = sorted([rows[position - 1], rows[position]])
+    reason = f"This individual has two states at one instant, here and in row {table.rows[earlier]}. Keep one."
+    if "id" not in table:
+        reason += " If the site has several individuals, add an id column."
+    raise table.error(reason, later, key)
+
+
+_FORM = Form(
+    layout="events",
+    name="events",
+    required={"site": SITE, "time": "time date datetime timestamp temps day jour t", "state": STATE},
+    optional={"id": INDIVIDUAL, "clock": "date heure hour", **POSITION},
+    keeps_others=True,
+    commonest=True,
 )
+LAYOUT = Layout("events", (_FORM,), build, rank=2)

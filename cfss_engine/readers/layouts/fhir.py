@@ -1,21 +1,27 @@
 """FHIR R4 Patients and Encounters, from bulk NDJSON or Bundles. Only the fields that a scan needs are read."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from cfss_engine.errors import InputError
-from cfss_engine.readers.building.draft import Histories, Layout
+from cfss_engine.readers.building.draft import Draft
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.hospital.care import care_histories
-from cfss_engine.readers.hospital.cohort import DEAD_ON_UNKNOWN_DATE, needed
-from cfss_engine.readers.plans.recognition import Recogniser
+from cfss_engine.readers.hospital.care import read_care
+from cfss_engine.readers.hospital.patients import DEAD_ON_UNKNOWN_DATE
+from cfss_engine.readers.hospital.records import needed
+from cfss_engine.readers.layouts.declaration import Layout
+from cfss_engine.readers.plans.documents import DocumentForm, Documents
 from cfss_engine.readers.tables.forms import Form
 from cfss_engine.readers.tables.table import Table
 
-ROWS_PER_BATCH = 50_000
+_ROWS_PER_BATCH = 50_000
+# The end of a bulk export's file name, such as Patient.001.ndjson.
+_BULK_FILE = re.compile(r"(?:^|[/_.\d])((?:Patient|Encounter)(?:\.\d+)?\.ndjson(?:\.gz)?)$")
+# Our name for each column, and the field that messages show as its header.
 _PATIENT_FIELDS = {
     "patient": "id",
     "birth": "birthDate",
@@ -38,13 +44,15 @@ class _Rows:
     """Collects rows, moving them into compact columns a batch at a time."""
 
     def __init__(self, name: str, fields: dict[str, str]) -> None:
-        self.form, self.fields = Form("fhir", name, {}), fields
+        self.form = Form(layout="fhir", name=name, required={})
+        self.fields = fields
         self.pending: list[tuple[Any, ...]] = []
         self.batches: list[Any] = []
 
     def add(self, number: int, *values: Any) -> None:
+        """Add a row: its number in the file, then a value for each of the fields."""
         self.pending.append((number, *("" if value is None else str(value) for value in values)))
-        if len(self.pending) == ROWS_PER_BATCH:
+        if len(self.pending) == _ROWS_PER_BATCH:
             self._flush()
 
     def _flush(self) -> None:
@@ -54,19 +62,28 @@ class _Rows:
             self.pending = []
 
     def tables(self, file: str) -> Iterator[Table]:
+        """The one table, or none if there were no rows."""
         self._flush()
         if self.batches:
             cells = pa.concat_tables(self.batches)
             yield Table(self.form, cells.drop_columns("row"), self.fields, np.asarray(cells["row"]), (file,))
 
 
-def fhir_tables(documents: Iterable[tuple[int, Any]], file: str, recogniser: Recogniser) -> Iterator[Table]:
-    if recogniser.context.options.layout not in (None, "fhir"):
+def _shown_name(file: str, number: int) -> str:
+    """Exports name a patient's bundle after the patient, so only a bulk export's standard names are shown."""
+    standard = _BULK_FILE.search(file)
+    return standard[1] if standard else f"FHIR file {number}"
+
+
+def _tables(documents: Documents, file: str, context: Context) -> Iterator[Table]:
+    """A table of the Patients in a file, and one of its Encounters."""
+    if context.options.layout not in (None, "fhir"):
         raise InputError("This is FHIR. Leave layout out, or set it to fhir.", file=file, field="layout")
-    patients, encounters = _Rows("Patient", _PATIENT_FIELDS), _Rows("Encounter", _ENCOUNTER_FIELDS)
+    patients = _Rows("Patient", _PATIENT_FIELDS)
+    encounters = _Rows("Encounter", _ENCOUNTER_FIELDS)
     others = 0
     for line, document in documents:
-        number = line
+        number = line  # for an error before the first resource
         try:
             for number, resource, patient_at in _resources(line, document):
                 kind = resource["resourceType"].strip().title()
@@ -79,7 +96,7 @@ def fhir_tables(documents: Iterable[tuple[int, Any]], file: str, recogniser: Rec
         except (AttributeError, TypeError, LookupError):
             reason = "This resource does not have the structure of FHIR R4. Export it again as R4."
             raise InputError(reason, file=file, row=number) from None
-    recogniser.context.note("dropped", others, "resource", "neither a Patient nor an Encounter")
+    context.note("dropped", others, "resource", "neither a Patient nor an Encounter")
     yield from patients.tables(file)
     yield from encounters.tables(file)
 
@@ -103,8 +120,11 @@ def _resources(line: int, document: Any) -> Iterator[tuple[int, Any, dict[str, s
 
 
 def _patient(resource: Any) -> tuple[Any, ...]:
-    death = resource.get("deceasedDateTime") or (DEAD_ON_UNKNOWN_DATE if resource.get("deceasedBoolean") else None)
-    address = min(resource.get("address") or [{}], key=_unsuitability)
+    """The values of `_PATIENT_FIELDS`."""
+    death = resource.get("deceasedDateTime") or None
+    if death is None and resource.get("deceasedBoolean"):
+        death = DEAD_ON_UNKNOWN_DATE
+    address = min(resource.get("address") or [{}], key=_address_rank)
     position = {
         part.get("url"): part.get("valueDecimal")
         for extension in address.get("extension") or []
@@ -113,8 +133,8 @@ def _patient(resource: Any) -> tuple[Any, ...]:
     }
     return (
         _bare_id(resource.get("id")),
-        _dated(resource.get("birthDate")),
-        _dated(death),
+        _full_date(resource.get("birthDate")),
+        _full_date(death),
         resource.get("gender"),
         address.get("postalCode"),
         position.get("longitude"),
@@ -122,38 +142,46 @@ def _patient(resource: Any) -> tuple[Any, ...]:
     )
 
 
-def _unsuitability(address: Any) -> tuple[bool, bool]:
-    """The current home comes first."""
-    former = address.get("use") == "old" or "end" in (address.get("period") or {})
-    return former, address.get("use", "home") != "home"
+def _address_rank(address: Any) -> tuple[bool, bool]:
+    """A sort key for finding where a patient lives: current addresses before former ones, then homes before others."""
+    is_former = address.get("use") == "old" or "end" in (address.get("period") or {})
+    is_not_home = address.get("use", "home") != "home"
+    return is_former, is_not_home
 
 
 def _encounter(resource: Any, patient_at: Mapping[str, str]) -> tuple[Any, ...]:
+    """The values of `_ENCOUNTER_FIELDS`. `patient_at` gives the id behind each of the bundle's own URLs."""
     reference = (resource.get("subject") or {}).get("reference")
+    patient = patient_at.get(reference, reference) if reference else None
     period = resource.get("period") or {}
     return (
-        _bare_id(patient_at.get(reference, reference) if reference else None),
-        _dated(period.get("start")),
-        _dated(period.get("end")),
+        _bare_id(patient),
+        _full_date(period.get("start")),
+        _full_date(period.get("end")),
         (resource.get("class") or {}).get("code"),
         resource.get("status"),
     )
 
 
 def _bare_id(reference: Any) -> str | None:
+    """The id alone, from a reference such as …/Patient/42/_history/3 or urn:uuid:42."""
     if reference is None:
         return None
-    return str(reference).partition("/_history")[0].rpartition("Patient/")[2].removeprefix("urn:uuid:")
+    without_version, _, _ = str(reference).partition("/_history")
+    _, _, identifier = without_version.rpartition("Patient/")
+    return identifier.removeprefix("urn:uuid:")
 
 
-def _dated(value: Any) -> Any:
+def _full_date(value: Any) -> Any:
     """A year alone stands for its first day."""
-    return f"{value}-01-01" if value and len(value) == 4 else value
+    return f"{value}-01-01" if value and len(value) == len("YYYY") else value
 
 
-def build(tables: Mapping[str, Table], context: Context) -> Histories:
-    patients, encounters = needed(tables, Patient="Patient resources", Encounter="Encounter resources")
-    return care_histories(patients, encounters, None, tables.get("sites"), context)
+def build(tables: Mapping[str, Table], context: Context) -> Draft:
+    patients = needed(tables, "Patient", "Patient resources")
+    encounters = needed(tables, "Encounter", "Encounter resources")
+    return read_care(patients, encounters, context, sites=tables.get("sites"))
 
 
-FHIR = Layout("fhir", (), build)
+_RESOURCES = DocumentForm(mark='"resourceType"', shown_name=_shown_name, tables=_tables)
+LAYOUT = Layout("fhir", (), build, document_forms=(_RESOURCES,), private_file_names=True)

@@ -1,13 +1,26 @@
-"""The layouts, the most specific first. A new one is one module, and one entry here."""
+"""Every layout, loaded from the module of its name. The names are those of `Layout` in `cfss_engine.options`."""
 
-from cfss_engine.readers.layouts.encounters import ENCOUNTERS
-from cfss_engine.readers.layouts.epa import EPA
-from cfss_engine.readers.layouts.events import EVENTS
-from cfss_engine.readers.layouts.fhir import FHIR
-from cfss_engine.readers.layouts.geodair import GEODAIR
-from cfss_engine.readers.layouts.omop import OMOP
-from cfss_engine.readers.layouts.readings import READINGS
-from cfss_engine.readers.layouts.spells import SPELLS
-from cfss_engine.readers.layouts.wide import WIDE
+from importlib import import_module
+from typing import get_args
 
-LAYOUTS = {layout.name: layout for layout in (GEODAIR, EPA, OMOP, SPELLS, EVENTS, READINGS, ENCOUNTERS, WIDE, FHIR)}
+from cfss_engine import options
+from cfss_engine.readers.layouts.declaration import Layout
+from cfss_engine.readers.tables.forms import Form
+
+
+def _load(name: str) -> Layout:
+    layout: Layout = import_module(f"cfss_engine.readers.layouts.{name}").LAYOUT
+    return layout
+
+
+# In the order in which they are tried: by rank, then as the names are listed.
+_RANKED = sorted(map(_load, get_args(options.Layout)), key=lambda layout: layout.rank)
+LAYOUTS = {layout.name: layout for layout in _RANKED}
+# These are sought whatever the `layout` option says, so that such a file is never quoted as if it were a table.
+DOCUMENT_FORMS = [form for layout in _RANKED for form in layout.document_forms]
+
+
+def forms_of(name: str | None) -> list[Form]:
+    """The forms of the named layout, or of all of them, in the order in which they are tried."""
+    layouts = _RANKED if name is None else [LAYOUTS[name]]
+    return [form for layout in layouts for form in layout.forms]

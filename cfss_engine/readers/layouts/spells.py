@@ -1,116 +1,157 @@
 """One row for each stay in a state, with its start and its end."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from cfss_engine.base.arrays import Floats, Ints, run_ends, run_starts
+from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends, run_starts
+from cfss_engine.base.names import squeeze
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
-from cfss_engine.readers.building.draft import UNKNOWN, Histories, Layout, Track
-from cfss_engine.readers.building.followup import complete, ending_at
-from cfss_engine.readers.columns.individuals import identify, state_columns, states
-from cfss_engine.readers.columns.times import Times, joined_with_clock, period_bounds, times
+from cfss_engine.readers.building.changes import UNKNOWN, Changes
+from cfss_engine.readers.building.draft import Draft
+from cfss_engine.readers.building.followup import complete
+from cfss_engine.readers.building.period import period_bounds
+from cfss_engine.readers.columns.individuals import Individuals, identify
+from cfss_engine.readers.columns.states import required_states, state_columns
+from cfss_engine.readers.columns.time_of_day import joined_with_clock
+from cfss_engine.readers.columns.times import Times, times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.tables.forms import CLOCKS, INDIVIDUAL, POSITION, SITE, STATE, Form
-from cfss_engine.readers.tables.table import Labels, Table
+from cfss_engine.readers.layouts.declaration import Layout
+from cfss_engine.readers.plans.spellings import INDIVIDUAL, POSITION, SITE, STATE
+from cfss_engine.readers.tables.forms import Form, Located
+from cfss_engine.readers.tables.labels import Labels
+from cfss_engine.readers.tables.table import Table
 
 
-def build(tables: Mapping[str, Table], context: Context) -> Histories:
-    table = joined_with_clock(joined_with_clock(tables["spells"], "start", "start_clock"), "end", "end_clock")
-    people, moments = identify(table), times(table, ["start", "end"], context)
-    begins, ends = moments.columns
-    table.require("start", np.isnan(begins))
-    if (backwards := ends < begins).any():
-        raise table.error("{cell} is before the spell's start. Correct one of the two.", backwards, "end")
-    order = np.lexsort((ends, begins, people.of_row))
-    individual, begins, ends = people.of_row[order], begins[order], ends[order]
-    if _ends_are_inclusive(individual, begins, ends, moments, context):
-        ends = ends + moments.unit
-    bounds = period_bounds(float(begins.min()), np.fmax(begins, ends).max(), context, calendar=moments.calendar)
-    context.note("filled", np.isnan(ends), "spell", "no end, so it lasts until the next spell or the period's end")
-    ends = np.where(np.isnan(ends), np.where(run_ends(individual), np.inf, np.roll(begins, -1)), ends)
-    context.note("dropped", ends == begins, "spell", "it has no length; spell_end=inclusive would count its day")
+@dataclass(frozen=True, eq=False)
+class _Spells:
+    """Sorted by individual, start and end. `rows` are their positions in the table."""
 
-    def blame(person: int, reason: str) -> InputError:
+    rows: Ints
+    individual: Ints
+    starts: Floats
+    ends: Floats
+
+    def take(self, chosen: Ints | Flags) -> "_Spells":
+        return _Spells(self.rows[chosen], self.individual[chosen], self.starts[chosen], self.ends[chosen])
+
+    def latest_ends(self) -> Floats:
+        """For each spell, the latest end among its individual's spells so far."""
+        return pd.Series(self.ends).groupby(self.individual).cummax().to_numpy()
+
+
+def build(tables: Mapping[str, Table], context: Context) -> Draft:
+    table = joined_with_clock(tables["spells"], "start", "start_clock")
+    table = joined_with_clock(table, "end", "end_clock")
+    individuals = identify(table)
+    moments = times(table, ["start", "end"], context)
+    spells = _sorted_spells(individuals, moments)
+    if _ends_are_inclusive(spells, moments, context):
+        spells = replace(spells, ends=spells.ends + moments.unit)
+    last = np.fmax(spells.starts, spells.ends).max()
+    start, end = period_bounds(float(spells.starts.min()), last, context, calendar=moments.calendar)
+    spells = _lasting(spells, context)
+
+    def blame(culprit: int, reason: str) -> InputError:
         hint = " If the spells are stays, name the state between them with background."
-        return table.error(reason + hint, people.row_of[person], "start", "incomplete")
+        return table.error(reason + hint, individuals.row_of[culprit], "start", "incomplete")
 
-    tracks, columns = [], state_columns(table, context)
+    columns = state_columns(table, context)
+    variables = []
     for name, key in columns.items():
-        labels = states(table, key, context)
-        if context.options.incomplete is None:
-            table.require(key, labels.codes < 0, ", or set incomplete to carry, drop or unobserved")
-        lasting = ends > begins
-        if not lasting.any():
-            raise table.error("No spell has any length. Set spell_end=inclusive.", field="spell_end")
-        rows = order[lasting]
-        track = _track(
-            table, key, rows, Track(name, individual[lasting], begins[lasting], labels.take(rows)), ends[lasting]
-        )
+        states = required_states(table, key, context)
+        changes = _as_changes(name, spells, states.take(spells.rows), table, key)
         if context.options.background is not None:
-            track = _on_background(track, len(people), bounds[0], context.options.background)
-        tracks.append(complete(track, bounds, moments.unit, context, blame))
-    period = Period.between(*bounds, calendar=moments.calendar)
-    return Histories(people, period, tracks, used_columns=frozenset(columns.values()))
+            changes = _on_background(changes, len(individuals), start, context.options.background)
+        variables.append(complete(changes, (start, end), moments.unit, context, blame))
+    period = Period.between(start, end, calendar=moments.calendar)
+    return Draft(individuals, period, variables, used_columns=frozenset(columns.values()))
 
 
-def _reach(individual: Ints, ends: Floats) -> Floats:
-    """The latest end of each individual's spells so far."""
-    return pd.Series(ends).groupby(individual).cummax().to_numpy()
+def _sorted_spells(individuals: Individuals, moments: Times) -> _Spells:
+    table = individuals.table
+    starts, ends = moments.columns
+    table.require("start", np.isnan(starts))
+    backwards = ends < starts
+    if backwards.any():
+        raise table.error("{cell} is before the spell's start. Correct one of the two.", backwards, "end")
+    order = np.lexsort((ends, starts, individuals.of_row))
+    return _Spells(order, individuals.of_row[order], starts[order], ends[order])
 
 
-def _ends_are_inclusive(individual: Ints, begins: Floats, ends: Floats, moments: Times, context: Context) -> bool:
-    """1–3 then 4–6 includes its ends; 1–4 then 4–7 does not. With no such sign, dates are inclusive."""
-    gaps = (begins[1:] - _reach(individual, ends)[:-1])[individual[1:] == individual[:-1]]
-    touching, adjacent = np.sum(gaps == 0), np.sum(gaps == moments.unit)
-    inclusive = moments.whole and not touching and bool(moments.calendar or adjacent)
+def _ends_are_inclusive(spells: _Spells, moments: Times, context: Context) -> bool:
+    """Whether a spell covers the day, or the unit, on which it ends. Unless `spell_end` says, the spells show it.
+
+    1–3 then 4–6 includes its ends; 1–4 then 4–7 does not. With no such sign, dates are inclusive and numbers are not.
+    """
+    same_individual = spells.individual[1:] == spells.individual[:-1]
+    gaps = (spells.starts[1:] - spells.latest_ends()[:-1])[same_individual]
+    some_touch = np.any(gaps == 0)
+    some_one_apart = np.any(gaps == moments.unit)
+    inclusive = moments.whole and not some_touch and (moments.calendar or some_one_apart)
     context.default(spell_end="inclusive" if inclusive else "exclusive")
     return context.options.spell_end == "inclusive"
 
 
-def _track(table: Table, key: str, rows: Ints, track: Track, ends: Floats) -> Track:
-    """Overlapping spells of one state are one spell; after a spell that no other continues, the state is unknown."""
-    reach = _reach(track.individual, ends)
-    overlaps = ~run_starts(track.individual) & (track.time < np.roll(reach, 1))
-    if (clash := overlaps & run_starts(track.states.codes)).any():
-        position = int(clash.argmax())
-        reason = (
-            f"This spell overlaps row {table.rows[rows[position - 1]]}, which has another state. Shorten one of them."
-        )
-        raise table.error(reason, rows[position], key, "spell_end")
-    open_after = np.flatnonzero((run_ends(track.individual) | (np.roll(track.time, -1) > reach)) & np.isfinite(reach))
-    return ending_at(track, open_after, reach[open_after])
+def _lasting(spells: _Spells, context: Context) -> _Spells:
+    """Give an end to the spells that have none, and drop those that have no length."""
+    open_ended = np.isnan(spells.ends)
+    context.note("filled", open_ended, "spell", "no end, so it lasts until the next spell or the period's end")
+    next_starts = np.where(run_ends(spells.individual), np.inf, np.roll(spells.starts, -1))
+    ends = np.where(open_ended, next_starts, spells.ends)
+    context.note("dropped", ends == spells.starts, "spell", "it has no length; spell_end=inclusive would count its day")
+    return replace(spells, ends=ends).take(ends > spells.starts)
 
 
-def _on_background(track: Track, people: int, start: float, background: str) -> Track:
-    places = np.searchsorted(track.individual, np.arange(people))
-    codes = np.insert(track.states.codes, places, UNKNOWN)
-    return replace(
-        track,
-        individual=np.insert(track.individual, places, np.arange(people)),
-        time=np.insert(track.time, places, min(start, float(track.time.min()))),
-        states=Labels(np.where(codes == UNKNOWN, len(track.states.names), codes), [*track.states.names, background]),
-    )
+def _as_changes(name: str, spells: _Spells, states: Labels, table: Table, key: str) -> Changes:
+    """Overlapping spells of one state are one spell. After a spell that no other continues, the state is unknown."""
+    if not len(spells.rows):
+        raise table.error("No spell has any length. Set spell_end=inclusive.", field="spell_end")
+    latest_ends = spells.latest_ends()
+    overlaps = ~run_starts(spells.individual) & (spells.starts < np.roll(latest_ends, 1))
+    clashes = overlaps & run_starts(states.codes)
+    if clashes.any():
+        position = int(clashes.argmax())
+        other_row = table.rows[spells.rows[position - 1]]
+        reason = f"This spell overlaps row {other_row}, which has another state. Shorten one of them."
+        raise table.error(reason, spells.rows[position], key, "spell_end")
+    not_continued = run_ends(spells.individual) | (np.roll(spells.starts, -1) > latest_ends)
+    ending = np.flatnonzero(not_continued & np.isfinite(latest_ends))
+    return Changes(name, spells.individual, spells.starts, states).unknown_after(ending, latest_ends[ending])
 
 
-SPELLS = Layout(
-    "spells",
-    (
-        Form(
-            "spells",
-            "spells",
-            {
-                "site": SITE,
-                "start": "start begin startdate starttime from debut datededebut datedebut",
-                "end": "end stop enddate endtime to fin datedefin datefin",
-                "state": STATE,
-            },
-            {"id": INDIVIDUAL, **CLOCKS, **POSITION},
-            keeps_others=True,
-        ),
-    ),
-    build,
+def _on_background(changes: Changes, individual_count: int, start: float, background: str) -> Changes:
+    """Put every individual in the `background` state before its first spell, and wherever its state is unknown."""
+    everyone = np.arange(individual_count)
+    first_rows = np.searchsorted(changes.individual, everyone)
+    changes = changes.with_unknown(first_rows, everyone, min(start, float(changes.time.min())))
+    states = changes.states
+    codes = np.where(states.codes == UNKNOWN, len(states.names), states.codes)
+    return replace(changes, states=Labels(codes, [*states.names, background]))
+
+
+def _needs_own_state(headers: Sequence[str], located: Located) -> str | None:
+    """Beside a class, a status says whether a visit took place, and is no state."""
+    keys = set(map(squeeze, headers))
+    if "status" in keys and "state" not in keys and keys & {"class", "encounterclass"}:
+        return "state"
+    return None
+
+
+_FORM = Form(
+    layout="spells",
+    name="spells",
+    required={
+        "site": SITE,
+        "start": "start begin startdate starttime from debut datededebut datedebut",
+        "end": "end stop enddate endtime to fin datedefin datefin",
+        "state": STATE,
+    },
+    optional={"id": INDIVIDUAL, "start_clock": "starttime heurededebut", "end_clock": "endtime heuredefin", **POSITION},
+    further_need=_needs_own_state,
+    keeps_others=True,
 )
+LAYOUT = Layout("spells", (_FORM,), build, rank=1)

@@ -1,9 +1,10 @@
 """One row for each individual, and one column for each time."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,56 +14,29 @@ from cfss_engine.base.arrays import Floats
 from cfss_engine.base.text import quote, quote_some
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
-from cfss_engine.readers.building.banding import Series, banded
-from cfss_engine.readers.building.draft import Histories, Layout, Track
-from cfss_engine.readers.building.followup import complete, ending_at
-from cfss_engine.readers.building.steps import SECONDS, whole_steps
+from cfss_engine.readers.building.banding import Readings, banded
+from cfss_engine.readers.building.changes import Changes
+from cfss_engine.readers.building.draft import Draft
+from cfss_engine.readers.building.followup import complete
+from cfss_engine.readers.building.period import period_bounds
+from cfss_engine.readers.building.steps import DAYS_IN_SHORTEST_MONTH, SECONDS, whole_steps
 from cfss_engine.readers.columns.bands import bands_for
 from cfss_engine.readers.columns.dates import DAY, parse_dates
-from cfss_engine.readers.columns.individuals import identify, states
+from cfss_engine.readers.columns.individuals import Individuals, identify
 from cfss_engine.readers.columns.numbers import numbers
-from cfss_engine.readers.columns.times import Times, period_bounds, times
+from cfss_engine.readers.columns.states import state_labels
+from cfss_engine.readers.columns.times import Times, times
 from cfss_engine.readers.context import Context
-from cfss_engine.readers.plans.recognition import TIME_HEADER
-from cfss_engine.readers.tables.forms import INDIVIDUAL, POSITION, SITE, Form
-from cfss_engine.readers.tables.table import Table, tidy
+from cfss_engine.readers.layouts.declaration import Layout
+from cfss_engine.readers.plans.spellings import INDIVIDUAL, POSITION, SITE
+from cfss_engine.readers.tables.forms import Form, Located
+from cfss_engine.readers.tables.table import Table
 
-_NUMBERED = re.compile(r"([^\W\d]+[ _.-]?|)(-?\d+(?:[.,]\d+)?)")
-
-
-def build(tables: Mapping[str, Table], context: Context) -> Histories:
-    table = tables["wide"]
-    if context.options.variables:
-        raise table.error("A wide table holds one variable. Use the events or readings layout.", field="variables")
-    people = identify(table, each_row=True)
-    if len(people) < len(table):
-        repeated = people.row_of[people.of_row] != np.arange(len(table))
-        raise table.error("{cell} has an earlier row too. Give each individual one row.", repeated, "id")
-    keys, moments = _time_columns(table, context)
-    (time,) = moments.columns
-    cells = _Melted(table, keys)
-    individual, when = np.repeat(people.of_row, len(keys)), np.tile(time, len(table))
-    try:
-        if context.options.bands is not None:
-            (bands,) = bands_for([None], context)
-            series = Series("value", individual, when, numbers(cells.table, "value", context), bands)
-            return replace(banded(people, [series], context, calendar=moments.calendar), used_columns=frozenset(keys))
-        labels = states(cells.table, "value", context)
-    except InputError as error:
-        raise cells.placed(error) from None
-
-    _warn_of_unread_times(table, keys, labels.names, context)
-    last = _end_of_last_step(time, moments.calendar)
-    bounds = period_bounds(time[0], last, context, calendar=moments.calendar)
-    order = np.argsort(individual, kind="stable")
-    track = Track("state", individual[order], when, labels.take(order))
-    track = ending_at(track, np.arange(1, len(table) + 1) * len(keys) - 1, np.full(len(table), last))
-
-    def blame(person: int, reason: str) -> InputError:
-        return table.error(reason, people.row_of[person], keys[0], "incomplete")
-
-    track = complete(track, bounds, moments.unit, context, blame, carried=("gap", "early"))
-    return Histories(people, Period.between(*bounds, calendar=moments.calendar), [track], used_columns=frozenset(keys))
+_FEWEST_TIMES = 2
+_HEADER_CHARACTERS_COMPARED = 60
+# A number, perhaps after a word (t1); anything with a year in it; or a date such as 1-Feb-24.
+_TIME_HEADER = re.compile(r"[^\W\d]*[ ._-]?\d[\d\s.,:/TZ+-]*|.*\d{4}.*|\d+[-/. ]\w+[-/. ]\d+.*")
+_NUMBERED = re.compile(r"(?P<prefix>[^\W\d]+[ _.-]?|)(?P<number>-?\d+(?:[.,]\d+)?)")
 
 
 class _Melted:
@@ -71,71 +45,164 @@ class _Melted:
     Its row numbers count cells; `placed` turns them back into a row and a column.
     """
 
-    def __init__(self, table: Table, keys: list[str]) -> None:
-        self.wide, self.keys = table, keys
-        cells = pa.chunked_array([chunk for key in keys for chunk in tidy(table.cells[key]).chunks])
-        by_row = np.arange(len(cells)).reshape(len(keys), -1).T.ravel()
-        cells = pa.table({"value": cells.take(by_row)})
-        self.table = replace(table, cells=cells, headers={"value": "value"}, rows=np.arange(len(cells)), file_of=None)
+    def __init__(self, wide: Table, keys: list[str]) -> None:
+        self._wide = wide
+        self._keys = keys
+        by_column = pa.chunked_array([chunk for key in keys for chunk in wide.texts(key).chunks])
+        row_by_row = np.arange(len(by_column)).reshape(len(keys), -1).T.ravel()
+        self.table = _of_one_column(wide, "value", by_column.take(row_by_row))
 
     def placed(self, error: InputError) -> InputError:
         if error.row is None or error.column != "value":
             return error
-        row, column = divmod(error.row, len(self.keys))
-        return self.wide.error(error.reason, row, self.keys[column], error.field)
+        row, column = divmod(error.row, len(self._keys))
+        return self._wide.error(error.reason, row, self._keys[column], error.field)
+
+
+def build(tables: Mapping[str, Table], context: Context) -> Draft:
+    table = tables["wide"]
+    if context.options.variables:
+        raise table.error("A wide table holds one variable. Use the events or readings layout.", field="variables")
+    individuals = identify(table, each_row=True)
+    if len(individuals) < len(table):
+        repeated = individuals.row_of[individuals.of_row] != np.arange(len(table))
+        raise table.error("{cell} has an earlier row too. Give each individual one row.", repeated, "id")
+    keys, moments = _time_columns(table, context)
+    read_cells = _from_states if context.options.bands is None else _from_numbers
+    draft = read_cells(individuals, keys, moments, context)
+    return replace(draft, used_columns=frozenset(keys))
+
+
+def _from_numbers(individuals: Individuals, keys: list[str], moments: Times, context: Context) -> Draft:
+    melted = _Melted(individuals.table, keys)
+    individual = np.repeat(individuals.of_row, len(keys))
+    time = np.tile(moments.columns[0], len(individuals))
+    try:
+        (bands,) = bands_for([None], context)
+        readings = Readings("value", individual, time, numbers(melted.table, "value", context), bands)
+        return banded(individuals, [readings], context, calendar=moments.calendar)
+    except InputError as error:
+        raise melted.placed(error) from None
+
+
+def _from_states(individuals: Individuals, keys: list[str], moments: Times, context: Context) -> Draft:
+    table = individuals.table
+    melted = _Melted(table, keys)
+    try:
+        states = state_labels(melted.table, "value", context)
+    except InputError as error:
+        raise melted.placed(error) from None
+    _warn_of_unread_times(table, keys, states.names, context)
+
+    (time,) = moments.columns
+    last = _end_of_last_step(time, moments.calendar)
+    start, end = period_bounds(time[0], last, context, calendar=moments.calendar)
+    individual = np.repeat(individuals.of_row, len(keys))
+    order = np.argsort(individual, kind="stable")
+    changes = Changes("state", individual[order], np.tile(time, len(table)), states.take(order))
+    last_cells = np.arange(1, len(table) + 1) * len(keys) - 1
+    changes = changes.unknown_after(last_cells, np.full(len(table), last))
+
+    def blame(culprit: int, reason: str) -> InputError:
+        return table.error(reason, individuals.row_of[culprit], keys[0], "incomplete")
+
+    changes = complete(changes, (start, end), moments.unit, context, blame, carried=("gap", "early"))
+    return Draft(individuals, Period.between(start, end, calendar=moments.calendar), [changes])
+
+
+def _of_one_column(table: Table, key: str, cells: Any) -> Table:
+    """Some `cells` as a table from the same file, so that the readers of columns can take them."""
+    return replace(table, cells=pa.table({key: cells}), headers={key: key}, rows=np.arange(len(cells)), file_of=None)
 
 
 def _time_columns(table: Table, context: Context) -> tuple[list[str], Times]:
-    """Headers that are dates, or else numbers behind one prefix (t1, t2, …), in time order."""
-    keys = [key for key in table.others if TIME_HEADER.fullmatch(table.headers[key][:60])]
-    texts = {key: _without_r_prefix(table.headers[key]) for key in keys}
-    dated = ~np.isnan(parse_dates(pa.array(list(texts.values()), pa.string()), context.options.day_first).wall)
-    if dated.sum() >= 2:
-        texts = {key: text for (key, text), fits in zip(texts.items(), dated, strict=True) if fits or text[0].isdigit()}
-    else:
-        numbered = {key: found for key in keys if (found := _NUMBERED.fullmatch(texts[key]))}
-        prefixes = Counter(found[1].casefold() for found in numbered.values()).most_common(2)
-        if not prefixes or prefixes[0][1] < 2 or (len(prefixes) > 1 and prefixes[1][1] == prefixes[0][1]):
-            raise table.error("The time columns are not clear. Head them with dates, or with t1, t2, t3 and so on.")
-        texts = {key: found[2] for key, found in numbered.items() if found[1].casefold() == prefixes[0][0]}
-    keys = list(texts)
-    cells = pa.table({"time": pa.array(list(texts.values()))})
-    header = replace(
-        table, cells=cells, headers={"time": "time"}, rows=np.arange(len(keys)), file_of=None, private=False
-    )
+    """The keys of the columns that are headed by times, and those times, in order of time."""
+    texts = _time_texts(table, context)
+    headers = replace(_of_one_column(table, "time", pa.array(list(texts.values()))), private=False)
     try:
-        moments = times(header, ["time"], context, "written")
+        moments = times(headers, ["time"], context, "written")
     except InputError as error:
         raise table.error(f"In the header: {error.reason}", field=error.field) from None
+
     order = np.argsort(moments.columns[0], kind="stable")
     time = moments.columns[0][order]
-    if (twice := np.flatnonzero(~(np.diff(time) > 0))).size:
-        raise table.error(f"The column {quote(table.headers[keys[order[twice[0] + 1]]])} repeats a time. Remove it.")
-    return [keys[position] for position in order], Times([time], moments.calendar)
+    unsorted_keys = list(texts)
+    keys = [unsorted_keys[position] for position in order]
+    advances = np.diff(time) > 0
+    if not advances.all():
+        repeat = keys[advances.argmin() + 1]
+        raise table.error(f"The column {quote(table.headers[repeat])} repeats a time. Remove it.")
+    return keys, Times([time], moments.calendar)
+
+
+def _time_texts(table: Table, context: Context) -> dict[str, str]:
+    """The time in each header, by key: dates, or else the numbers behind the commonest prefix (t1, t2, …)."""
+    texts = {key: _without_r_prefix(table.headers[key]) for key in table.others if _may_be_time(table.headers[key])}
+    stamps = parse_dates(pa.array(list(texts.values()), pa.string()), context.options.day_first)
+    dated = ~np.isnan(stamps.wall)
+    if dated.sum() >= _FEWEST_TIMES:
+        # One that starts with a digit is kept even if it is no date, so that it is refused and not passed over.
+        return {key: text for (key, text), fits in zip(texts.items(), dated, strict=True) if fits or text[0].isdigit()}
+
+    numbers_by_prefix: dict[str, dict[str, str]] = defaultdict(dict)
+    for key, text in texts.items():
+        if found := _NUMBERED.fullmatch(text):
+            numbers_by_prefix[found["prefix"].casefold()][key] = found["number"]
+    most = max(map(len, numbers_by_prefix.values()), default=0)
+    commonest = [group for group in numbers_by_prefix.values() if len(group) == most]
+    if most < _FEWEST_TIMES or len(commonest) > 1:
+        raise table.error("The time columns are not clear. Head them with dates, or with t1, t2, t3 and so on.")
+    return commonest[0]
+
+
+def _may_be_time(header: str) -> bool:
+    return _TIME_HEADER.fullmatch(header[:_HEADER_CHARACTERS_COMPARED]) is not None
 
 
 def _without_r_prefix(header: str) -> str:
-    """R writes the header 2024-01 as X2024.01."""
-    return header[1:].replace(".", "-") if re.match(r"X\d{4}\.\d\d", header) else re.sub(r"^X(?=\d)", "", header)
+    """R writes the header 2024-01 as X2024.01, and 7 as X7."""
+    if re.match(r"X\d{4}\.\d\d", header):
+        return header.removeprefix("X").replace(".", "-")
+    return re.sub(r"^X(?=\d)", "", header)
 
 
 def _warn_of_unread_times(table: Table, keys: list[str], states: list[str], context: Context) -> None:
-    others = [key for key in table.others if key not in keys]
-    alike = [key for key in others if (held := set(table.distinct(key)[1].to_pylist()) - {""}) and held <= set(states)]
-    if alike:
-        headers = quote_some([table.headers[key] for key in alike])
-        context.caution(safe_warnings.UNREAD_TIMES.format(headers))
+    """Warn of the other columns that hold nothing but states, such as one headed "baseline"."""
+    unread = []
+    for key in table.others:
+        if key in keys:
+            continue
+        _, texts = table.distinct(key)
+        held = set(texts.to_pylist()) - {""}
+        if held and held <= set(states):
+            unread.append(table.headers[key])
+    if unread:
+        context.caution(safe_warnings.UNREAD_TIMES.format(quote_some(unread)))
 
 
 def _end_of_last_step(time: Floats, calendar: bool) -> float:
+    """The last column lasts as long as the shortest step: in whole months, if every column starts a month."""
     step = float(np.diff(time).min())
-    if (
-        calendar
-        and step >= 28 * DAY
-        and np.all(time.astype("datetime64[s]") == time.astype("datetime64[s]").astype("datetime64[M]"))
-    ):
-        return whole_steps(time[0], time[-1], "month", every=round(step / SECONDS["month"]))[1]
+    if calendar and step >= DAYS_IN_SHORTEST_MONTH * DAY:
+        instants = time.astype("datetime64[s]")
+        if np.all(instants == instants.astype("datetime64[M]")):
+            _, end = whole_steps(time[0], time[-1], "month", every=round(step / SECONDS["month"]))
+            return end
     return float(time[-1]) + step
 
 
-WIDE = Layout("wide", (Form("wide", "wide", {"site": SITE}, {"id": INDIVIDUAL, **POSITION}, keeps_others=True),), build)
+def _needs_time_columns(headers: Sequence[str], located: Located) -> str | None:
+    time_headers = [header for header in headers if _may_be_time(header)]
+    return "time columns" if len(time_headers) < _FEWEST_TIMES else None
+
+
+_FORM = Form(
+    layout="wide",
+    name="wide",
+    required={"site": SITE},
+    optional={"id": INDIVIDUAL, **POSITION},
+    further_need=_needs_time_columns,
+    keeps_others=True,
+    others_hold_data=True,
+)
+LAYOUT = Layout("wide", (_FORM,), build, rank=5)

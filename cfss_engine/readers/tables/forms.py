@@ -1,7 +1,7 @@
-"""Recognising a table by its header."""
+"""A kind of table, declared by its columns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -9,52 +9,64 @@ from cfss_engine.base.names import squeeze
 from cfss_engine.base.text import quote_some
 from cfss_engine.errors import InputError
 
-# Each name lists its spellings as patterns over squeezed headers, the surest first.
-SITE = "site siteid codesite sitecode station stationid stationcode codestation postcode postalcode zip zipcode"
-INDIVIDUAL = "id individual individualid patient patientid person personid subject subjectid individu"
-STATE = "state etat status statut"
-CLOCKS = {"start_clock": "starttime heurededebut", "end_clock": "endtime heuredefin"}
-POSITION = {
-    "lon": "lon longitude long lng sitelongitude",
-    "lat": "lat latitude sitelatitude",
-    "x": "x easting",
-    "y": "y northing",
-    "name": "sitename localsitename nomsite stationname nomstation",
-}
+# For each of our names, the positions of the headers that fit it.
+Located = Mapping[str, list[int]]
+
+_HEADER_CHARACTERS_COMPARED = 200
+_UNIT_IN_BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]\s*$")
 
 
 @dataclass(frozen=True)
 class Form:
-    """A kind of table: our names for its columns, and whether its other columns are of use."""
+    """A kind of table. `required` and `optional` map our name for each column to its spellings.
+
+    Spellings are regular expressions separated by spaces, the surest first. They are matched against squeezed
+    headers, so "codesite" fits "Code site" and "CODE_SITE".
+    """
 
     layout: str
     name: str
     required: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
+    further_need: Callable[[Sequence[str], Located], str | None] | None = None
+    """For a signature that `required` cannot express: says what these headers lack, or None if they fit."""
     keeps_others: bool = False
+    """Whether the other columns are read too, as they may be strata or variables."""
+    others_hold_data: bool = False
+    """Whether the other columns are the data itself, so that a repeated one cannot be passed over."""
+    commonest: bool = False
+    """Whether an error speaks of this form when a table comes equally close to several."""
 
-    def locate(self, headers: Sequence[str], columns: Mapping[str, str]) -> dict[str, list[int]]:
+    def locate(self, headers: Sequence[str], columns: Mapping[str, str]) -> Located:
         """For each of our names, the headers that fit it best. The user's `columns` come first."""
-        found: dict[str, list[int]] = {}
         spellings = {**self.required, **self.optional}
+        found: dict[str, list[int]] = {}
         for name in spellings.keys() & columns.keys():
-            if positions := _positions(headers, re.escape(squeeze(columns[name])), bare=False):
-                exact = [position for position in positions if headers[position] == columns[name]]
-                found[name] = exact or positions
+            if positions := _chosen_by_user(headers, columns[name]):
+                found[name] = positions
         for name, patterns in spellings.items():
-            used = {position for positions in found.values() for position in positions}
-            for pattern in [] if name in found else patterns.split():
-                if positions := [position for position in _positions(headers, pattern) if position not in used]:
-                    found[name] = positions
-                    break
+            if name in found:
+                continue
+            taken = {position for positions in found.values() for position in positions}
+            if positions := _best_spelled(headers, patterns, taken):
+                found[name] = positions
         return {name: found[name] for name in spellings if name in found}
 
+    def lacking(self, headers: Sequence[str], located: Located) -> list[str]:
+        """What a table with these headers would need to be of this form."""
+        missing = [name for name in self.required if name not in located]
+        if self.further_need is not None and (need := self.further_need(headers, located)):
+            missing.append(need)
+        return missing
+
     def roles(self, headers: Sequence[str], columns: Mapping[str, str], file: str) -> dict[str, int]:
+        """The one position of each of our names. Refuses headers that fit a name equally well."""
         located = self.locate(headers, columns)
         for name, positions in located.items():
             if len(positions) > 1:
+                rivals = quote_some([headers[position] for position in positions])
                 raise InputError(
-                    f"Several columns could be {name}: {quote_some([headers[p] for p in positions])}. "
+                    f"Several columns could be {name}: {rivals}. "
                     f"Remove or rename all but one, or choose it with columns={name}=….",
                     file=file,
                     field="columns",
@@ -62,12 +74,33 @@ class Form:
         return {name: positions[0] for name, positions in located.items()}
 
 
-@lru_cache(maxsize=4096)
-def _keys(header: str) -> tuple[str, str]:
-    """The header squeezed as it is, and without a unit in brackets."""
-    return squeeze(header), squeeze(re.sub(r"[(\[][^)\]]*[)\]]\s*$", "", header))
+def _chosen_by_user(headers: Sequence[str], chosen: str) -> list[int]:
+    """The positions of the header that the user named: as it was typed, or failing that, squeezed."""
+    positions = _fitting(headers, re.escape(squeeze(chosen)), ignore_unit=False)
+    exact = [position for position in positions if headers[position] == chosen]
+    return exact or positions
 
 
-def _positions(headers: Sequence[str], pattern: str, *, bare: bool = True) -> list[int]:
+def _best_spelled(headers: Sequence[str], patterns: str, taken: set[int]) -> list[int]:
+    """The positions, not yet `taken`, that fit the first pattern that fits any."""
+    for pattern in patterns.split():
+        free = [position for position in _fitting(headers, pattern, ignore_unit=True) if position not in taken]
+        if free:
+            return free
+    return []
+
+
+def _fitting(headers: Sequence[str], pattern: str, *, ignore_unit: bool) -> list[int]:
     fits = re.compile(pattern).fullmatch
-    return [position for position, header in enumerate(headers) if any(map(fits, _keys(header[:200])[: 1 + bare]))]
+    positions = []
+    for position, header in enumerate(headers):
+        whole, without_unit = _squeezed(header[:_HEADER_CHARACTERS_COMPARED])
+        if fits(whole) or (ignore_unit and fits(without_unit)):
+            positions.append(position)
+    return positions
+
+
+@lru_cache(maxsize=4096)
+def _squeezed(header: str) -> tuple[str, str]:
+    """The header squeezed as it is, and without a unit in brackets."""
+    return squeeze(header), squeeze(_UNIT_IN_BRACKETS.sub("", header))

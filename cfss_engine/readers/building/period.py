@@ -1,0 +1,61 @@
+"""The period to scan: that of the data, unless the user sets `start` or `end`."""
+
+import re
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+
+from cfss_engine.base.text import quote
+from cfss_engine.dataset.summary import Period
+from cfss_engine.errors import InputError
+from cfss_engine.readers.columns.dates import DAY, parse_dates
+from cfss_engine.readers.columns.times import EARLIEST, LATEST, is_date, on_clock, time_unit
+from cfss_engine.readers.context import Context
+
+_PARTS_OF_A_DATE = 3
+
+
+def bound(name: Literal["start", "end"], context: Context, *, calendar: bool) -> float | None:
+    """The option `start` or `end` on the data's axis, or None if unset. A date given as the end is included whole."""
+    moment = getattr(context.options, name)
+    if moment is None:
+        return None
+    if is_date(moment) != calendar:
+        kind = "dates, so give a date such as 2024-01-31" if calendar else "plain numbers, so give a number"
+        raise InputError(f"{name} is {quote(moment)}, but the data's times are {kind}.", field=name)
+    if not calendar:
+        return float(moment)
+
+    moment = moment.strip()
+    stamps = parse_dates(pa.array([moment]), context.options.day_first)
+    readable = EARLIEST <= stamps.wall[0] < LATEST and not stamps.undecided[0]
+    names_a_day = len(re.findall(r"\w+", moment)) >= _PARTS_OF_A_DATE
+    if not (readable and names_a_day):
+        raise InputError(f"{name} is {quote(moment)}. Write a date such as 2024-01-31.", field=name)
+    seconds = float(on_clock(stamps.wall, stamps.offset, context.options.timezone, "local")[0])
+    has_time_of_day = re.search(r"\d[:hH]\d", moment)
+    if name == "end" and not has_time_of_day:
+        return seconds + DAY
+    return seconds
+
+
+def period_bounds(first: float, last: float, context: Context, *, calendar: bool) -> tuple[float, float]:
+    """The start and the end of the period, for data that run from `first` to `last`."""
+    chosen_start = bound("start", context, calendar=calendar)
+    chosen_end = bound("end", context, calendar=calendar)
+    if chosen_start is None and chosen_end is None and first >= last:
+        raise InputError("Every row has the same time, so there are no trajectories. Give rows at several times.")
+    start = first if chosen_start is None else chosen_start
+    end = last if chosen_end is None else chosen_end
+
+    # Data at a single instant still cover a period that starts at that instant.
+    data_end = max(last, np.nextafter(first, np.inf))
+    if start >= end or start >= data_end or end <= first:
+        covered = Period.between(first, max(last, first), calendar=calendar)
+        span = "" if context.private else f", which covers {covered}"
+        option = "end" if chosen_start is None else "start"
+        raise InputError(f"start and end leave no data{span}. Change them.", field=option)
+    unit = time_unit(calendar)
+    context.narrow_observed((first - start) / unit, (last - start) / unit)
+    return start, end

@@ -1,0 +1,78 @@
+"""The dataset's sites: placing each individual at one, and leaving out those that are unwanted or empty."""
+
+import numpy as np
+
+from cfss_engine.base.arrays import Flags, Ints
+from cfss_engine.base.text import quote
+from cfss_engine.dataset.sites import Sites
+from cfss_engine.errors import InputError
+from cfss_engine.readers.columns.individuals import Individuals
+from cfss_engine.readers.columns.positions import Positions, from_data, from_sites_table, has_coordinates, site_labels
+from cfss_engine.readers.context import Context
+from cfss_engine.readers.tables.table import Table
+
+NO_SITE = -1
+_MOST_SITES_LISTED = 1000
+
+
+def site_positions(individuals: Individuals, sites: Table | None, context: Context) -> Positions:
+    """From the sites table if there is one, or else from the data."""
+    if sites is not None:
+        return from_sites_table(sites, context)
+    if has_coordinates(individuals.table):
+        return from_data(individuals.table, site_labels(individuals.table), context)
+    reason = "The sites have no positions. Give a sites table (site, lon, lat), or add lon and lat columns."
+    raise individuals.table.error(reason, field="sites")
+
+
+def site_of_each(individuals: Individuals, positions: Positions, followed: Flags) -> Ints:
+    """Each individual's index in `positions`. Only those who are not `followed` may have `NO_SITE`."""
+    sites = individuals.sites
+    index_of = {site: index for index, site in enumerate(positions.ids)}
+    indices = [index_of.get(site, NO_SITE) for site in sites.names]
+    site_of = np.array([*indices, NO_SITE])[sites.codes]
+    unplaced = followed & (site_of == NO_SITE)
+    if unplaced.any():
+        name = sites.names[sites.codes[unplaced.argmax()]]
+        similar = [site for site in positions.ids if site.lstrip("0").casefold() == name.lstrip("0").casefold()]
+        remedy = "Add it there, or correct it here."
+        if similar and not individuals.table.private:
+            remedy = f"That has {quote(similar[0])}: ids are text, so leading zeros and case must match."
+        first_row = individuals.row_of[unplaced].min()
+        raise individuals.table.error(f"{{cell}} is not in the sites table. {remedy}", first_row, "site")
+    return site_of
+
+
+def inside_box(positions: Positions, site_of: Ints, followed: Flags, context: Context) -> Flags:
+    """Those of the `followed` individuals whose site lies in the option `bbox`."""
+    if context.options.bbox is None:
+        return followed
+    west, south, east, north = context.options.bbox
+    x, y = positions.coordinates.T
+    crosses_date_line = positions.geographic and west > east
+    across = (x >= west) | (x <= east) if crosses_date_line else (x >= west) & (x <= east)
+    site_inside = across & (y >= south) & (y <= north)
+    kept: Flags = followed & site_inside[site_of]
+    if not kept.any():
+        raise InputError("No site lies in bbox. Give it as west,south,east,north.", field="bbox")
+    outside = tuple(positions.ids[site] for site in np.unique(site_of[followed & ~kept]))
+    context.note("dropped", len(outside), "site", "outside bbox", outside)
+    return kept
+
+
+def occupied_sites(positions: Positions, site_of: Ints, kept: Flags, context: Context) -> Sites:
+    """The sites that have a `kept` individual. Those that never had any are noted; the others' loss already is."""
+    site_count = len(positions.ids)
+    unused = np.bincount(site_of[site_of != NO_SITE], minlength=site_count) == 0
+    unused_ids = tuple(positions.ids[site] for site in np.flatnonzero(unused))
+    context.note("dropped", unused, "site", "no individuals", unused_ids[:_MOST_SITES_LISTED])
+    counts = np.bincount(site_of[kept], minlength=site_count)
+    every_site = Sites(
+        tuple(positions.ids),
+        tuple(positions.names),
+        positions.coordinates,
+        positions.geographic,
+        counts,
+        positions.neighbours,
+    )
+    return every_site.take(np.flatnonzero(counts))

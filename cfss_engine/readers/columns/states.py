@@ -1,0 +1,87 @@
+"""Columns of states, and the slips that they often hold."""
+
+import re
+from collections import defaultdict
+
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.names import squeeze
+from cfss_engine.base.text import quote, quote_some
+from cfss_engine.readers.context import Context
+from cfss_engine.readers.tables.labels import Labels
+from cfss_engine.readers.tables.table import Table
+
+# With more whole numbers than this, a column that is not called the state is taken for measurements.
+MOST_CODES = 12
+_USUAL_HEADERS_OF_VALUES = ("value", "valeur", "pm10", "pm25", "no2", "o3")
+
+
+def state_columns(table: Table, context: Context) -> dict[str, str]:
+    """The key of each categorical variable's column, by the variable's name."""
+    if context.options.variables:
+        keys = [table.key_of(name, "variables") for name in context.options.variables]
+        return {table.headers[key]: key for key in keys}
+    for header in _USUAL_HEADERS_OF_VALUES:
+        if values_key := table.find(header):
+            used = quote(table.headers["state"])
+            unused = quote(table.headers[values_key])
+            context.caution(safe_warnings.STATES_NOT_VALUES.format(used, unused))
+            break
+    return {"state": "state"}
+
+
+def state_labels(table: Table, key: str, context: Context) -> Labels:
+    """The column as states. Refuses what looks like measurements, unless the user has set the layout."""
+    labels = table.labels(key)
+    if context.options.layout is None and _look_measured(labels.names, named_state=key == "state"):
+        layout = table.form.layout
+        reason = f"The states look like measurements. Set bands; or, if they are codes of states, set layout={layout}."
+        raise table.error(reason, field="bands")
+    _warn_of_lookalikes(labels.names, context)
+    return _with_case_settled(labels, table, key, context)
+
+
+def required_states(table: Table, key: str, context: Context) -> Labels:
+    """`state_labels`, of which none may be missing unless `incomplete` says what to do then."""
+    labels = state_labels(table, key, context)
+    if context.options.incomplete is None:
+        table.require(key, labels.missing, ", or set incomplete to carry, drop or unobserved")
+    return labels
+
+
+def _look_measured(names: list[str], *, named_state: bool) -> bool:
+    """Whether these are numbers with decimals; or many whole ones, in a column that is not called the state."""
+    if not all(re.fullmatch(r"-?\d*[.,]?\d+", name) for name in names):
+        return False
+    whole = all(re.fullmatch(r"-?\d+([.,]0+)?", name) for name in names)
+    return not whole or (len(names) > MOST_CODES and not named_state)
+
+
+def _warn_of_lookalikes(names: list[str], context: Context) -> None:
+    """Warn of the first two states that differ only in accents, spaces or punctuation."""
+    first_spelling: dict[str, str] = {}
+    for name in names:
+        # Digits and signs tell states apart: 1.5 is not 15, and A+ is not A-.
+        has_signs = re.search(r"[\d+<>=-]", name)
+        key = name if has_signs else (squeeze(name) or name)
+        other = first_spelling.setdefault(key, name)
+        if other.casefold() != name.casefold():
+            context.caution(safe_warnings.STATES_LOOK_ALIKE.format(quote(other), quote(name)))
+            return
+
+
+def _with_case_settled(labels: Labels, table: Table, key: str, context: Context) -> Labels:
+    """Merge or keep the states that differ only in case, as `state_case` says. If it is unset, refuse them."""
+    spellings = defaultdict(list)
+    for name in labels.names:
+        spellings[name.casefold()].append(name)
+    twins = next((names for names in spellings.values() if len(names) > 1), None)
+    if twins is None or context.options.state_case == "keep":
+        return labels
+    if context.options.state_case is None:
+        rarest = min(twins, key=lambda name: labels.among({name}).sum())
+        reason = (
+            f"The states {quote_some(twins)} differ only in case. Correct them, or set state_case to merge or keep."
+        )
+        raise table.error(reason, labels.among({rarest}), key, "state_case")
+    # Lower case sorts last, so that is the spelling kept.
+    return labels.mapped([max(spellings[name.casefold()]) for name in labels.names])
