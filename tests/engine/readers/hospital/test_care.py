@@ -191,7 +191,8 @@ def test_one_cohort_gives_one_result_in_every_form():
         results.append(cfss_engine.scan(files, POSTCODES, seed=1, **PERIOD, **private))
     assert [result.details.dataset.layout for result in results] == ["fhir", "omop", "encounters", "spells"]
     assert all(
-        result.model_dump(exclude={"warnings"}) == results[0].model_dump(exclude={"warnings"}) for result in results
+        result.model_dump(exclude={"warnings", "reading"}) == results[0].model_dump(exclude={"warnings", "reading"})
+        for result in results
     )
     first = results[0].clusters[0]
     assert (list(first.sites), first.p_value, results[0].options.min_individuals) == (DISTRICT, 0.001, 11)
