@@ -26,7 +26,7 @@ lint: $(SETUP_DEV) docs
 # With the oldest dependencies that pyproject.toml allows. Their warnings about each other are not ours to mend.
 floors: $(FLOORS)/.installed
 	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -W ignore \
-		tests/service/test_commands.py::test_simulate_inspect_and_scan tests/service/test_scans.py \
+		tests/service/test_commands.py::test_simulate_inspect_and_scan tests/service/scans/test_scans.py \
 		tests/engine/pipeline/test_reference.py tests/engine/readers tests/operations
 
 faults: $(SETUP_DEV)
@@ -39,7 +39,7 @@ study: $(SETUP)
 	$(BIN)/python -m benchmarks.study
 
 openapi: $(SETUP)
-	$(BIN)/python -m service.http.spec > openapi/openapi.json
+	$(BIN)/python -m service.runtime.spec > openapi/openapi.json
 
 stub: $(SETUP_DEV)
 	$(BIN)/python -m tests.engine.stub > cfss_engine/__init__.pyi

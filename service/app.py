@@ -9,8 +9,7 @@ from fastapi_offline import FastAPIOffline
 from pydantic.json_schema import models_json_schema
 
 from cfss_engine.version import __version__
-from service.broker import Broker
-from service.database import Database
+from service.database.connections import Database
 from service.datasets import routes as datasets
 from service.errors import Problem
 from service.health import routes as health
@@ -20,8 +19,9 @@ from service.http.lingering import LingeringMiddleware
 from service.http.middleware import RequestMiddleware
 from service.http.problems import install_handlers, problems
 from service.http.root_path import RootPathMiddleware
+from service.jobs.broker import Broker
 from service.links import public_path, use_root_path
-from service.scans import result_routes as results
+from service.results import routes as results
 from service.scans import routes as scans
 from service.scans.models import ScanRequest
 from service.schedules import routes as schedules

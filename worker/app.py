@@ -10,14 +10,14 @@ from typing import Any
 from celery import Celery, signals
 
 from cfss_engine.kernels.warmup import warm_up
-from service.broker import SHARED_QUEUE, WORK_TASK, Broker, queue_of
-from service.broker_tls import with_verification
-from service.database import UNAVAILABLE, Database
-from service.database.outages import explain
+from service.database.connections import Database
+from service.database.outages import UNAVAILABLE, explain
+from service.jobs.broker import SHARED_QUEUE, WORK_TASK, Broker, queue_of
+from service.jobs.broker_tls import with_verification
 from service.links import use_root_path
 from service.logs import configure_logging
 from service.settings import Settings
-from worker.steps import StepRunner
+from worker.scan_runner import StepRunner
 
 logger = logging.getLogger("worker.app")
 

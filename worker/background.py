@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import sqlalchemy as sa
 
-from service.database import Database, now
+from service.database.connections import Database, now
 from service.database.outages import ShortageError
 from service.database.rows import Row
 from service.logs import log_context

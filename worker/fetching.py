@@ -10,24 +10,25 @@ from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.keywords import reading_for
 from cfss_engine.privacy.summaries import is_private
-from service.broker import Broker
-from service.database import UNAVAILABLE, Database, now
+from service.database.connections import Database, now
+from service.database.outages import UNAVAILABLE
 from service.database.rows import Row, new_id
 from service.database.schema import runs
-from service.datasets.intake import Order, reading_limits
-from service.datasets.isolation import read_files
 from service.datasets.store import insert_dataset
 from service.disk import TemporaryFolderFullError, writing_temporary_files
 from service.errors import Problem, ServiceError, input_problem, problem
+from service.feeds.feed import Download, FeedError, Job, NotYetError
+from service.feeds.registry import FEEDS
+from service.jobs.broker import Broker
 from service.keys.store import lock_owner
 from service.scans.admission import admit
 from service.scans.store import insert_scan
 from service.schedules.models import ScheduleBody
 from service.schedules.runs import fail_run, last_good_run, update_run
 from service.settings import Settings
-from worker.errands import Errands
-from worker.feeds import FEEDS
-from worker.feeds.feed import Download, FeedError, Job, NotYetError
+from service.uploads.intake import Order, reading_limits
+from service.uploads.isolation import read_files
+from worker.background import Errands
 
 # The wait for room in the temporary folder, in retry_seconds. It is long, as each try downloads the feed again.
 ROOM_BACK_OFF = 12

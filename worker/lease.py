@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
-from service.database import UNAVAILABLE
+from service.database.outages import UNAVAILABLE
 from service.scans.ledger import LeaseLostError
 
 # Renewing is also how a worker learns of a cancellation, so it is far more frequent than the lease needs.

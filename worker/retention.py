@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from service.database import Database, now
+from service.database.connections import Database, now
 from service.database.schema import datasets, deliveries, idempotency_keys, runs, scans, workers
 from service.settings import Settings
 

@@ -12,18 +12,18 @@ from cfss_engine.base.execution import Execution
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.options import ScanOptions
+from cfss_engine.pipeline.conclusion import conclude
 from cfss_engine.pipeline.cost import block_seconds
 from cfss_engine.pipeline.permutations import permute
 from cfss_engine.pipeline.preparation import prepare
 from cfss_engine.pipeline.prepared import Prepared
-from cfss_engine.pipeline.run import end_round
-from service.broker import Broker
-from service.database import Database
 from service.database.blobs import read_blob
+from service.database.connections import Database
 from service.database.outages import DiskFullError, NoConnectionError, ShortageError
 from service.database.schema import dataset_parts, prepared_parts
 from service.errors import input_problem
-from service.health.workers import report_consuming
+from service.jobs.broker import Broker
+from service.jobs.workers import report_consuming
 from service.logs import log_context
 from service.scans.ledger import Claim, LeaseLostError, Ledger
 from service.settings import Settings
@@ -168,7 +168,7 @@ class StepRunner:
     def _conclude(self, claim: Claim, execution: Execution) -> None:
         prepared = self._prepared(claim)
         maxima = np.frombuffer(self.ledger.maxima(claim), "<f4").reshape(prepared.options.permutations, -1)
-        outcome = end_round(self._dataset(claim), prepared, maxima, execution)
+        outcome = conclude(self._dataset(claim), prepared, maxima, execution)
         self._rounds.pop((claim.scan.id, claim.step.round), None)
         if isinstance(outcome, Prepared):
             self._start_round(claim, claim.step.round + 1, outcome)
@@ -176,9 +176,7 @@ class StepRunner:
             self.ledger.succeed(claim, outcome)
 
     def _start_round(self, claim: Claim, round: int, prepared: Prepared) -> None:
-        seconds = block_seconds(
-            prepared.options, len(prepared.ranked.values), prepared.windows, prepared.ranked.values.shape[1]
-        )
+        seconds = block_seconds(len(prepared.ranks), prepared.windows.estimated_steps(), prepared.ranks.shape[1])
         shards = plan_shards(block_count(prepared.options.permutations), seconds, self.settings.shard_seconds)
         self.ledger.start_round(claim, round, prepared.to_bytes(), shards)
         self._keep((claim.scan.id, round), prepared)

@@ -11,21 +11,21 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from service.broker import Broker, queue_of
-from service.database import UNAVAILABLE, Database
-from service.database.outages import ShortageError
+from service.database.connections import Database
+from service.database.outages import UNAVAILABLE, ShortageError
 from service.disk import pin_temporary_folder
-from service.health.workers import forget_worker, report_seen
+from service.jobs.broker import Broker, queue_of
+from service.jobs.workers import forget_worker, report_seen
 from service.links import use_root_path
 from service.logs import configure_logging
-from service.processes import RESTART_WORKER
+from service.runtime.supervisor import RESTART_WORKER
 from service.scans.ledger import Ledger
 from service.schedules.runs import runs_to_settle, settle_run
 from service.schedules.store import due_schedules, fire
 from service.settings import Settings
-from worker.deliveries import Courier
 from worker.fetching import Fetcher
 from worker.retention import erase_expired
+from worker.webhooks import Courier
 
 SWEEP_SECONDS = 0.5
 PROBE_SECONDS = 1.5

@@ -10,12 +10,13 @@ from datetime import timedelta
 import httpx
 import sqlalchemy as sa
 
-from service.database import UNAVAILABLE, now
+from service.database.connections import now
+from service.database.outages import UNAVAILABLE
 from service.database.rows import Row
 from service.database.schema import deliveries, owners
-from service.outbound import refusal
-from worker.errands import Errands
-from worker.requests import http_client, retry_after
+from service.outbound.client import http_client, retry_after
+from service.outbound.policy import refusal
+from worker.background import Errands
 
 # The waits between attempts, as multiples of retry_seconds: a little over a day in all, by default.
 BACK_OFF = (1, 2, 4, 12, 60, 360, 1440, 3600, 7200, 7200)

@@ -35,7 +35,7 @@ def serve(
     from cfss_engine.base.execution import available_cores
     from service.cli.setup import check_broker_tls, check_exposure, database_url, listen, load_settings, opened
     from service.database.migrate import migrate
-    from service.standalone import run_standalone
+    from service.runtime.standalone import run_standalone
 
     settings = load_settings(allow_anonymous=allow_anonymous, root_path=root_path)
     check_broker_tls(settings)
@@ -52,7 +52,7 @@ def api(
 ) -> None:
     """Run the API alone, on CFSS_DATABASE_URL and CFSS_BROKER_URL."""
     from service.cli.setup import check_broker_tls, check_exposure, listen, load_settings, opened
-    from service.http.server import serve
+    from service.runtime.server import serve
 
     settings = load_settings("database_url", "broker_url", allow_anonymous=allow_anonymous, root_path=root_path)
     check_broker_tls(settings)
@@ -68,7 +68,7 @@ def worker(workers: Workers = None) -> None:
     from cfss_engine.base.execution import available_cores
     from service.cli.setup import check_broker_tls, load_settings
     from service.logs import configure_logging
-    from service.processes import supervise, worker_children
+    from service.runtime.supervisor import supervise, worker_children
 
     settings = load_settings("database_url", "broker_url")
     check_broker_tls(settings)

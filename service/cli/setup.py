@@ -11,11 +11,11 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import ValidationError
 
-from service.broker_tls import accepts_any_certificate, mistake_in_options
-from service.database import UNAVAILABLE, Database
+from service.database.connections import Database
 from service.database.migrate import SchemaError
-from service.database.outages import ShortageError
+from service.database.outages import UNAVAILABLE, ShortageError
 from service.errors import ServiceError
+from service.jobs.broker_tls import accepts_any_certificate, mistake_in_options
 from service.keys.store import has_keys
 from service.settings import Settings
 

@@ -9,7 +9,7 @@ from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from service.database import Database
+from service.database.connections import Database
 
 _MIGRATION_LOCK = 0x43465353
 _TOO_NEW = "The database was written by a newer CFSS. Upgrade this one."

@@ -8,13 +8,13 @@ from starlette.concurrency import run_in_threadpool
 
 from service.database.rows import Page, fetch, page
 from service.database.schema import datasets
-from service.datasets.models import DatasetDocument
 from service.datasets.store import dataset_document, delete_dataset, insert_dataset
-from service.http.bodies import DATASET_BODY, receive_dataset
 from service.http.dependencies import App, Owner, Paging
-from service.http.idempotency import Idempotency
 from service.http.problems import problems
+from service.idempotency.creation import Idempotency
 from service.links import public_path
+from service.uploads.models import DatasetDocument
+from service.uploads.receiving import DATASET_BODY, receive_dataset
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 

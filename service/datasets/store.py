@@ -4,15 +4,15 @@ import sqlalchemy as sa
 
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.dataset.summary import DatasetSummary
+from cfss_engine.privacy import PRIVACY_RULES
 from cfss_engine.privacy.summaries import is_private, suppress_summary
-from cfss_engine.privacy.suppression import PRIVACY_RULES
-from service.database import now
 from service.database.blobs import read_blob, write_blob
+from service.database.connections import now
 from service.database.rows import Row, count
 from service.database.schema import dataset_parts, datasets, results, scans
-from service.datasets.models import DatasetDocument
 from service.errors import ServiceError, not_found
 from service.scans.models import UNFINISHED
+from service.uploads.models import DatasetDocument
 
 
 def insert_dataset(connection: sa.Connection, owner: str, id: str, dataset: Dataset, *, inline: bool = False) -> None:

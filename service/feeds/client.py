@@ -7,11 +7,11 @@ from typing import Any
 
 import httpx
 
-from service.outbound import refusal
+from service.feeds.feed import FeedError, NotYetError
+from service.feeds.quota import Quota
+from service.outbound.client import http_client, retry_after
+from service.outbound.policy import refusal
 from service.settings import Settings
-from worker.feeds.feed import FeedError, NotYetError
-from worker.feeds.quota import Quota
-from worker.requests import http_client, retry_after
 
 MOST_REDIRECTS = 5
 # A whole download may take this many times the timeout for silence.

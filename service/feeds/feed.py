@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from service.database import Database
+from service.database.connections import Database
 from service.schedules.models import FeedSource
 from service.settings import Settings
 

@@ -2,10 +2,10 @@
 
 import re
 
+from service.feeds.client import FeedClient, check_last_line
+from service.feeds.feed import Download, FeedError, Job, NotYetError
+from service.feeds.quota import Quota
 from service.schedules.models import GeodairSource
-from worker.feeds.client import FeedClient, check_last_line
-from worker.feeds.feed import Download, FeedError, Job, NotYetError
-from worker.feeds.quota import Quota
 
 # The pollutant's code, and its Atmo statistic: a2 is the daily mean, a10 the daily maximum of hourly means.
 CODES = {"pm10": ("24", "a2"), "pm25": ("39", "a2"), "no2": ("03", "a10"), "o3": ("08", "a10"), "so2": ("01", "a10")}

@@ -4,10 +4,10 @@ import json
 from datetime import timedelta
 from typing import Any
 
+from service.feeds.client import FeedClient
+from service.feeds.feed import Download, FeedError, Job
+from service.feeds.quota import Quota
 from service.schedules.models import OpenaqSource
-from worker.feeds.client import FeedClient
-from worker.feeds.feed import Download, FeedError, Job
-from worker.feeds.quota import Quota
 
 PAGE = 1000
 MOST_PAGES = 50

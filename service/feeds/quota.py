@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from service.database import Database, insert_if_absent, now
+from service.database.connections import Database, insert_if_absent, now
 from service.database.schema import feed_quotas
-from worker.feeds.feed import NotYetError
+from service.feeds.feed import NotYetError
 
 
 @dataclass(frozen=True)

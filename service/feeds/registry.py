@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from worker.feeds import geodair, openaq, url
-from worker.feeds.feed import Download, Job
+from service.feeds import geodair, openaq, url
+from service.feeds.feed import Download, Job
 
 FEEDS: dict[str, Callable[[Job], Download]] = {"url": url.fetch, "geodair": geodair.fetch, "openaq": openaq.fetch}

@@ -1,9 +1,9 @@
 """A file at a URL."""
 
+from service.feeds.client import FeedClient, check_last_line
+from service.feeds.feed import Download, Job
 from service.schedules.models import UrlSource
 from service.schedules.store import fill_url
-from worker.feeds.client import FeedClient, check_last_line
-from worker.feeds.feed import Download, Job
 
 
 def fetch(job: Job) -> Download:

@@ -8,9 +8,10 @@ from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from service.database import UNAVAILABLE, Database, now
+from service.database.connections import Database, now
+from service.database.outages import UNAVAILABLE
 from service.database.schema import deliveries, runs, scans, steps
-from service.health.workers import count_workers
+from service.jobs.workers import count_workers
 from service.scans.models import UNFINISHED, Status
 from service.schedules.models import RunStatus
 from service.settings import Settings

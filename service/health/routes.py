@@ -12,9 +12,9 @@ from service.database.migrate import SchemaError, check_schema
 from service.database.outages import DiskFullError
 from service.database.room import check_room
 from service.errors import ServiceError
-from service.health.workers import WorkerCounts, count_workers
 from service.http.dependencies import App
 from service.http.problems import problems
+from service.jobs.workers import WorkerCounts, count_workers
 from service.scans.ledger import steps_waiting_for_room
 
 router = APIRouter(tags=["health"])

@@ -1,1 +1,1 @@
-"""What all routes share: the application, authentication, problems and request bodies."""
+"""The toolkit that routes are built with: dependencies, middleware and error responses. It imports no resource."""

@@ -10,11 +10,11 @@ from anyio import CapacityLimiter
 from fastapi import Depends, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from service.broker import Broker
-from service.database import Database
+from service.database.connections import Database
 from service.database.rows import ID_PATTERN
 from service.errors import ServiceError
 from service.health.metrics import Metrics
+from service.jobs.broker import Broker
 from service.keys.store import LOCAL_OWNER, has_keys, owner_of
 from service.logs import add_to_context
 from service.settings import Settings

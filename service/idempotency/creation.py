@@ -8,13 +8,13 @@ from urllib.parse import quote
 import sqlalchemy as sa
 from fastapi import Depends, Header, Request
 
-from service.database import Database, now
+from service.database.connections import Database, now
 from service.database.rows import Row, count, new_id
 from service.database.schema import datasets, idempotency_keys, runs, scans, schedules
 from service.errors import ServiceError
 from service.http.dependencies import App, Owner
-from service.http.key_spellings import HEADER_PATTERN, spellings
 from service.http.root_path import route_path
+from service.idempotency.key_spellings import HEADER_PATTERN, spellings
 from service.keys.store import lock_owner
 
 _TABLES = {"ds": datasets, "scan": scans, "sched": schedules, "run": runs}

@@ -7,7 +7,7 @@ from contextlib import suppress
 from celery import Celery
 from kombu.exceptions import ChannelError
 
-from service.broker_tls import certificate_refusal, with_verification
+from service.jobs.broker_tls import certificate_refusal, with_verification
 
 WORK_TASK = "cfss.work"
 SHARED_QUEUE = "cfss"

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from cfss_engine.base.documents import Document
-from service.database import insert_if_absent, now
+from service.database.connections import insert_if_absent, now
 from service.database.rows import count
 from service.database.schema import workers
 

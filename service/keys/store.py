@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import sqlalchemy as sa
 
-from service.database import insert_if_absent, now
+from service.database.connections import insert_if_absent, now
 from service.database.rows import Row, new_id
 from service.database.schema import api_keys, owners
 from service.errors import ServiceError

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Literal
 
-from cfss_engine.output.result import ScanResult
-from service.database import Database
+from cfss_engine.results.models import ScanResult
+from service.database.connections import Database
+from service.results.loading import load_result
 from service.scans.models import SitesDocument
-from service.scans.results import load_result
 from service.settings import Settings
 
 Format = Literal["json", "csv", "geojson", "html"]

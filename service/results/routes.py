@@ -13,9 +13,9 @@ from cfss_engine.output.result import ScanResult
 from cfss_engine.results.models import EncodingFunctions, ResultDocument
 from service.http.dependencies import App, Owner, Services
 from service.http.problems import problems
-from service.scans.exports import Format, export, export_in_own_process
+from service.results.exports import Format, export, export_in_own_process
+from service.results.loading import count_sites, finished_scan, load_result
 from service.scans.models import PermutationsDocument, SitesDocument
-from service.scans.results import count_sites, finished_scan, load_result
 
 # The report needs nothing but its own styles, so a browser is told to allow nothing else.
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"

@@ -6,8 +6,8 @@ import sys
 
 import uvicorn
 
+from service.app import create_app
 from service.disk import pin_temporary_folder
-from service.http.app import create_app
 from service.http.dependencies import is_loopback
 from service.logs import configure_logging
 from service.settings import Settings

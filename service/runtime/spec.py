@@ -1,8 +1,8 @@
-"""`python -m service.http.spec` prints the OpenAPI document."""
+"""`python -m service.runtime.spec` prints the OpenAPI document."""
 
 import json
 
-from service.http.app import create_app
+from service.app import create_app
 from service.settings import Settings
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import httpx
 from service.disk import writing_temporary_files
 from service.errors import ServiceError
 from service.logs import configure_logging
-from service.processes import Child, python_module, supervise, worker_children
+from service.runtime.supervisor import Child, python_module, supervise, worker_children
 from service.settings import Settings
 
 SLOW_START_SECONDS = 8
@@ -20,7 +20,7 @@ SLOW_START_SECONDS = 8
 
 def run_standalone(listener: socket.socket, settings: Settings, processes: int) -> None:
     configure_logging(settings.log_level)
-    children = [Child("api", python_module("service.http.server", listener.fileno()), [listener.fileno()])]
+    children = [Child("api", python_module("service.runtime.server", listener.fileno()), [listener.fileno()])]
     children += worker_children(processes)
     # A socket's path must be short, so it does not go in the data folder.
     with writing_temporary_files():

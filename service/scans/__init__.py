@@ -1,1 +1,1 @@
-"""Scans: their admission, their ledger of steps, and their results."""
+"""Scans: their admission, their rows, and the ledger of their tasks."""

@@ -15,15 +15,15 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cfss_engine.results.models import WholeResult
-from service.database import Database, now
+from cfss_engine.results.models import ScanResult
 from service.database.blobs import write_blob
+from service.database.connections import Database, now
 from service.database.outages import DiskFullError
 from service.database.room import check_room
 from service.database.rows import Row, count
 from service.database.schema import prepared_parts, scans, steps
 from service.errors import Problem, problem
-from service.scans.results import insert_result
+from service.results.loading import insert_result
 from service.scans.store import add_steps, end_scan
 from service.settings import Settings
 
@@ -132,7 +132,7 @@ class Ledger:
                 connection.execute(sa.select(steps.c.maxima).where(*own).order_by(steps.c.number)).scalars()
             )
 
-    def succeed(self, claim: Claim, result: WholeResult) -> None:
+    def succeed(self, claim: Claim, result: ScanResult) -> None:
         with self._finishing(claim.step, status="done") as connection:
             insert_result(connection, claim.scan.id, result)
             end_scan(connection, claim.scan.id, "succeeded")

@@ -8,8 +8,8 @@ from pydantic import ConfigDict
 from cfss_engine.base.documents import Document
 from cfss_engine.options import ScanOptions, StrictModel, Text
 from cfss_engine.results.models import NullDistribution, SiteMembership
-from service.datasets.models import EXAMPLE, DatasetBody
 from service.errors import Problem
+from service.uploads.models import EXAMPLE, DatasetBody
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")

@@ -11,18 +11,18 @@ from starlette.concurrency import run_in_threadpool
 from cfss_engine.dataset.model import Dataset
 from service.database.rows import ID_PATTERN, Page, fetch, new_id, page
 from service.database.schema import datasets, scans
-from service.datasets.intake import Intake
 from service.datasets.store import dataset_bytes, insert_dataset
-from service.http.bodies import SCAN_BODY, receive_json
 from service.http.dependencies import App, Owner, Paging, Services
-from service.http.idempotency import Idempotency, Once
 from service.http.problems import problems
+from service.idempotency.creation import Idempotency, Once
 from service.links import public_path
 from service.logs import add_to_context
-from service.outbound import check_url
+from service.outbound.policy import check_url
 from service.scans.admission import admit
 from service.scans.models import UNFINISHED, ScanStatus, Status
 from service.scans.store import delete_scan, end_scan, insert_scan, status_document
+from service.uploads.intake import Intake
+from service.uploads.receiving import SCAN_BODY, receive_json
 
 LONGEST_WAIT = 60
 

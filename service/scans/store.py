@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from service.database import now
 from service.database.blobs import delete_blob
+from service.database.connections import now
 from service.database.rows import Row, count, fetch
 from service.database.schema import datasets, prepared_parts, scans, steps
 from service.errors import Problem, ServiceError

@@ -11,14 +11,14 @@ from pydantic import ValidationError
 from service.database.rows import Page, fetch, page
 from service.database.schema import runs, schedules
 from service.errors import ServiceError, not_found, schema_error
-from service.http.bodies import require_json
 from service.http.dependencies import App, Owner, Paging
-from service.http.idempotency import Idempotency
 from service.http.problems import problems
+from service.idempotency.creation import Idempotency
 from service.links import public_path
 from service.schedules.models import Run, RunStatus, Schedule, ScheduleBody
 from service.schedules.runs import MOST_UNFINISHED, insert_run, run_document, unfinished_runs
 from service.schedules.store import delete_schedule, insert_schedule, merge_patch, schedule_document, update_schedule
+from service.uploads.receiving import require_json
 
 router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
 

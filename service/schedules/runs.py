@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from cfss_engine.privacy.summaries import is_private, suppress_written_warnings
-from service.database import now
+from service.database.connections import now
 from service.database.rows import Row, count
 from service.database.schema import runs, scan_sites, scans, schedules
 from service.errors import Problem, problem

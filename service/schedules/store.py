@@ -7,11 +7,11 @@ from typing import Any
 import sqlalchemy as sa
 
 from cfss_engine.readers.reading import check_reading
-from service.database import now
+from service.database.connections import now
 from service.database.rows import Row, count, new_id
 from service.database.schema import runs, scans, schedules
 from service.errors import ServiceError, problem
-from service.outbound import check_url
+from service.outbound.policy import check_url
 from service.scans.admission import check_limits
 from service.scans.store import end_scan
 from service.schedules.models import Schedule, ScheduleBody, UrlSource

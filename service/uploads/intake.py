@@ -13,10 +13,10 @@ from cfss_engine.readers.context import ReadingLimits
 from cfss_engine.readers.formats.records import parse_json
 from cfss_engine.readers.reading import Records, read_within
 from cfss_engine.readers.sources import Source
-from service.datasets.models import TABLES, DatasetBody
 from service.errors import ServiceError, schema_error
 from service.scans.models import ScanRequest
 from service.settings import Settings
+from service.uploads.models import TABLES, DatasetBody
 
 
 class Order(BaseModel):

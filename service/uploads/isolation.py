@@ -20,13 +20,13 @@ from typing import IO
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.readers.sources import GZIP, ZIP
-from service.datasets.intake import Intake, Order, take_in
 from service.disk import is_out_of_room
 from service.errors import ServiceError, input_problem
 from service.logs import configure_logging
-from service.processes import python_module
+from service.runtime.supervisor import python_module
 from service.scans.models import ScanRequest
 from service.settings import Settings
+from service.uploads.intake import Intake, Order, take_in
 
 SMALL_BYTES = 4 * 2**20
 # The reading process's exit code when the temporary folder has no room for what it has read.

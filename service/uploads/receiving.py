@@ -17,11 +17,11 @@ from starlette.datastructures import FormData, UploadFile
 
 from cfss_engine.base.text import printable, quote
 from cfss_engine.options import ReadingOptions
-from service.datasets.intake import Intake, Order, reading_limits
-from service.datasets.isolation import SMALL_BYTES, is_small, read_files
 from service.disk import writing_temporary_files
 from service.errors import ServiceError, schema_error
 from service.http.dependencies import Owner, Services
+from service.uploads.intake import Intake, Order, reading_limits
+from service.uploads.isolation import SMALL_BYTES, is_small, read_files
 
 MOST_FILES = 500
 _FILE = {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}

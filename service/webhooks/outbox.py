@@ -7,7 +7,7 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from cfss_engine.base.documents import Document
-from service.database import now
+from service.database.connections import now
 from service.database.rows import Row, new_id
 from service.database.schema import clusters, deliveries
 from service.links import public_path

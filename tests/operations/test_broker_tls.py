@@ -3,8 +3,8 @@
 import httpx
 import pytest
 
-from service.broker import Broker
 from service.database.migrate import migrate
+from service.jobs.broker import Broker
 from tests.support.servers import until
 from tests.support.stack import Stack, cfss
 

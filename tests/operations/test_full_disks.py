@@ -12,7 +12,7 @@ import pytest
 
 import cfss_engine
 from cfss_engine.simulation.geodair import geodair_export
-from service.datasets.models import EXAMPLE as TINY
+from service.uploads.models import EXAMPLE as TINY
 from tests.support.data import EXAMPLE
 from tests.support.disks import SmallDisk
 from tests.support.servers import Postgres, until
@@ -123,7 +123,9 @@ def test_a_start_on_a_full_disk_names_it():
 def test_arrays_that_cannot_fit_are_refused_and_leave_the_room_there_was():
     script = textwrap.dedent("""
         import shutil, sys
-        from service.database import UNAVAILABLE, Database, blobs, schema
+        from service.database import blobs, schema
+        from service.database.connections import Database
+        from service.database.outages import UNAVAILABLE
         database = Database(f"sqlite:///{sys.argv[1]}/cfss.sqlite3")
         schema.metadata.create_all(database.engine)
         try:

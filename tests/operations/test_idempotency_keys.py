@@ -2,7 +2,7 @@
 
 import pytest
 
-from service.datasets.models import EXAMPLE as TINY
+from service.uploads.models import EXAMPLE as TINY
 
 
 def post(api, path, key, **body):

@@ -9,7 +9,8 @@ import pytest
 import sqlalchemy as sa
 
 import cfss_engine
-from service.database import UNAVAILABLE, Database
+from service.database.connections import Database
+from service.database.outages import UNAVAILABLE
 from tests.support.data import EXAMPLE
 from tests.support.proxies import PgBouncer
 from tests.support.servers import until

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from service.datasets.models import EXAMPLE as TINY
+from service.uploads.models import EXAMPLE as TINY
 from tests.support.browser import opened
 from tests.support.data import EXAMPLE, ROOT
 from tests.support.proxies import Nginx

@@ -81,7 +81,7 @@ def test_serve_without_keys_guards_itself_restarts_its_children_and_leaves_nothi
         assert "Choose another --port" in cfss("serve", "--port", stack.port, cwd=tmp_path).stderr
 
         dataset = api.dataset()
-        for module in ("valkey-server", "service.http.server", "worker.app", "worker.sweeper"):
+        for module in ("valkey-server", "service.runtime.server", "worker.app", "worker.sweeper"):
             stack.children("serve", module)[0].kill()
         until(lambda: len(stack.log(message="A child ended, and will be restarted.")) == 4)
         with stack.anonymous() as again:

@@ -7,9 +7,9 @@ import json
 import typer
 
 import cfss_engine
+from service.app import create_app
 from service.cli import app as command_line
 from service.database.schema import metadata
-from service.http.app import create_app
 from service.settings import Settings
 
 PUBLIC_COLUMNS = {

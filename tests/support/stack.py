@@ -13,7 +13,7 @@ import httpx
 import psutil
 import sqlalchemy as sa
 
-from service.database import Database
+from service.database.connections import Database
 from service.database.migrate import migrate
 from service.database.schema import metadata
 from service.keys.store import create_key

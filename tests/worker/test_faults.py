@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import cfss_engine
-from service.broker import Broker
+from service.jobs.broker import Broker
 from tests.support.data import EXAMPLE
 from tests.support.servers import Postgres, Redis, until
 from tests.support.stack import Stack, alive, family, send

@@ -14,12 +14,12 @@ from standardwebhooks import Webhook, WebhookVerificationError
 
 import cfss_engine
 from cfss_engine.simulation.geodair import SOUTH_EAST, geodair_export
-from service.datasets.models import EXAMPLE as TINY
+from service.outbound.client import http_client
 from service.settings import Settings
+from service.uploads.models import EXAMPLE as TINY
 from tests.support.mocks import GEODAIR_KEY, OPENAQ_KEY, MockServer, in_turn
 from tests.support.servers import free_port, until
 from tests.support.stack import Stack
-from worker.requests import http_client
 
 DAYS, NEVER = 30, "0 0 29 2 *"
 BRITTANY = -2.9, 48.1

@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from service.database import Database
+from service.database.connections import Database
 from service.database.migrate import SchemaError, check_schema, migrate
 from service.database.schema import metadata
 

@@ -2,7 +2,7 @@ import json
 import re
 from concurrent.futures import ThreadPoolExecutor
 
-from service.datasets.models import EXAMPLE as TINY
+from service.uploads.models import EXAMPLE as TINY
 from tests.support.cohort import DISTRICT, PERIOD, POSTCODES, Cohort, as_csv
 from tests.support.data import EXAMPLE, zipped
 from tests.support.servers import until

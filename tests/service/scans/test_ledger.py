@@ -8,22 +8,22 @@ import pytest
 import sqlalchemy as sa
 
 import cfss_engine
-from service.broker import Broker
-from service.database import Database
+from service.database.connections import Database
 from service.database.migrate import migrate
 from service.database.outages import DiskFullError, NoConnectionError
 from service.database.rows import new_id
 from service.database.schema import datasets, scans, steps
 from service.datasets.store import insert_dataset
+from service.jobs.broker import Broker
 from service.keys.store import lock_owner
+from service.results.loading import load_result
 from service.scans.admission import admit
 from service.scans.ledger import LeaseLostError, Ledger
-from service.scans.results import load_result
 from service.scans.store import insert_scan
 from service.settings import Settings
 from tests.support.data import small_world
 from worker.retention import erase_expired
-from worker.steps import StepRunner, plan_shards
+from worker.scan_runner import StepRunner, plan_shards
 
 SETTINGS = Settings(max_attempts=2)
 DATASET = cfss_engine.read(*small_world(0))

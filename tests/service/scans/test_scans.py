@@ -10,8 +10,8 @@ import pytest
 
 import cfss_engine
 from service.database.outages import DiskFullError
-from service.datasets.models import EXAMPLE as TINY
 from service.errors import not_found
+from service.uploads.models import EXAMPLE as TINY
 from tests.support.data import (
     EXAMPLE,
     LONG,

@@ -3,7 +3,7 @@ from itertools import islice
 
 import pytest
 
-from service.outbound import refusal
+from service.outbound.policy import refusal
 from service.schedules.changes import compare
 from service.schedules.timetable import ticks, window
 

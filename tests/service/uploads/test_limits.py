@@ -4,11 +4,11 @@ import tempfile
 import pytest
 
 import cfss_engine
-from service.datasets.intake import Order, reading_limits
-from service.datasets.isolation import read_files
 from service.errors import ServiceError
 from service.scans.admission import admit
 from service.settings import Settings
+from service.uploads.intake import Order, reading_limits
+from service.uploads.isolation import read_files
 from tests.support.data import EXAMPLE
 
 

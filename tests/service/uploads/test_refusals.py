@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from service.datasets.models import EXAMPLE as TINY
+from service.uploads.models import EXAMPLE as TINY
 from tests.support.data import EXAMPLE, LONG
 
 EVENTS, SITES = TINY["events"], TINY["sites"]

@@ -1,0 +1,1 @@
+"""The Idempotency-Key header, which makes a POST safe to repeat."""

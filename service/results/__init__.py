@@ -1,0 +1,1 @@
+"""What finished scans found: stored, loaded and exported."""
