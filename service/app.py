@@ -11,11 +11,19 @@ from pydantic.json_schema import models_json_schema
 from cfss_engine.version import __version__
 from service.database.connections import Database
 from service.datasets import routes as datasets
-from service.errors import Problem
+from service.errors import (
+    ForbiddenError,
+    InvalidRequestError,
+    MalformedRequestError,
+    Problem,
+    UnauthenticatedError,
+    UnavailableError,
+)
 from service.health import routes as health
-from service.health.metrics import Metrics
+from service.health.metrics import WorkMetrics
 from service.http.dependencies import Services
 from service.http.lingering import LingeringMiddleware
+from service.http.metrics import RequestMetrics
 from service.http.middleware import RequestMiddleware
 from service.http.problems import install_handlers, problems
 from service.http.root_path import RootPathMiddleware
@@ -23,9 +31,9 @@ from service.jobs.broker import Broker
 from service.links import public_path, use_root_path
 from service.results import routes as results
 from service.scans import routes as scans
-from service.scans.models import ScanRequest
 from service.schedules import routes as schedules
 from service.settings import Settings
+from service.uploads.models import ScanRequest
 from service.webhooks import routes as webhooks
 
 DESCRIPTION = """Finds where trajectories through categorical states differ from the rest.
@@ -33,15 +41,25 @@ DESCRIPTION = """Finds where trajectories through categorical states differ from
 Post a dataset, post a scan of it, wait for the scan, and read its result. Every error is an RFC 9457
 problem that names the place and the remedy. Documents may gain fields; ignore those you do not know.
 """
+ERRORS_OF_ANY_ROUTE = (
+    MalformedRequestError,
+    UnauthenticatedError,
+    ForbiddenError,
+    InvalidRequestError,
+    UnavailableError,
+)
 
 
 def create_app(settings: Settings, *, keys_required: bool = False) -> FastAPI:
-    """Nothing connects until the first request. With `keys_required`, no request is served without a key."""
+    """Put the routes and the middleware together. Nothing connects until the first request.
+
+    With `keys_required`, a request needs an API key even while none has been made.
+    """
     use_root_path(settings.root_path)
     database = Database.from_settings(settings)
-    services = Services(
-        settings, database, Broker(settings.broker_url or "redis://"), Metrics(database, settings), keys_required
-    )
+    metrics = RequestMetrics()
+    metrics.registry.register(WorkMetrics(database, settings))
+    services = Services(settings, database, Broker(settings.broker_url or "redis://"), metrics, keys_required)
     app = FastAPIOffline(
         title="CFSS",
         version=__version__,
@@ -54,7 +72,7 @@ def create_app(settings: Settings, *, keys_required: bool = False) -> FastAPI:
     )
     app.state.services = services
     for module in (datasets, scans, results, schedules, webhooks):
-        app.include_router(module.router, responses=problems(400, 401, 403, 422, 503))
+        app.include_router(module.router, responses=problems(*ERRORS_OF_ANY_ROUTE))
     app.include_router(health.router)
     app.add_api_route("/", lambda: RedirectResponse(public_path("/docs")), include_in_schema=False)
     install_handlers(app)

@@ -8,21 +8,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from service.errors import ServiceError
+from service.errors import UnavailableError
 
 # A disk that cannot take this much counts as full: it would not hold one small scan.
 PROBE_BYTES = 256 * 2**10
+RETRY_AFTER_SECONDS = 30
 
 logger = logging.getLogger(__name__)
 
 
-class TemporaryFolderFullError(ServiceError):
+class TemporaryFolderFullError(UnavailableError):
     def __init__(self) -> None:
         detail = (
             "The disk of the service's temporary folder is full, or too small for these data. "
             "Try again later, or ask the operator to make room there or to point TMPDIR at a larger disk."
         )
-        super().__init__(503, detail, retry_after=30)
+        super().__init__(detail, retry_after=RETRY_AFTER_SECONDS)
 
 
 def is_out_of_room(error: OSError) -> bool:
@@ -30,7 +31,7 @@ def is_out_of_room(error: OSError) -> bool:
 
 
 def is_full(folder: Path) -> bool:
-    """Found by writing a file, as the count of free bytes knows nothing of quotas."""
+    """Whether the folder's disk is full. This writes a file, because the count of free bytes ignores quotas."""
     try:
         with tempfile.TemporaryFile(dir=folder) as file:
             file.write(os.urandom(PROBE_BYTES))  # a compressing file system would store zeros in no space
@@ -48,7 +49,10 @@ def pin_temporary_folder() -> None:
 
 @contextmanager
 def writing_temporary_files() -> Iterator[None]:
-    """Raises TemporaryFolderFullError if the block runs out of room. Closing a file can, so close them inside."""
+    """Raise TemporaryFolderFullError if the code inside runs out of room.
+
+    Close the files inside too: closing one writes out its buffer.
+    """
     try:
         yield
     except OSError as error:

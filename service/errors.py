@@ -1,4 +1,8 @@
-"""Every failure that a caller sees, as an RFC 9457 problem."""
+"""The service's errors, by name.
+
+Each `ServiceError` carries an RFC 9457 problem. The API sends it as the response, and a scan or a run that fails
+stores it. `STATUSES` gives each error its status code.
+"""
 
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
@@ -11,6 +15,10 @@ from cfss_engine.base.text import printable
 from cfss_engine.errors import InputError, TooLargeError
 
 MOST_FAULTS = 10
+LONGEST_FIELD_NAME = 80
+# The names in RFC 9110, which Python follows only from 3.13.
+_NEWER_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
+_PARTS_OF_A_REQUEST = ("body", "query", "path", "header")
 _EXAMPLE: dict[str, Any] = {
     "type": "about:blank",
     "title": "Unprocessable Content",
@@ -45,47 +53,141 @@ class Problem(Document):
     """Each faulty field, where the request does not fit the schema."""
 
 
+class CommandError(Exception):
+    """A command cannot go on. The text is for the operator's terminal, and never becomes a response."""
+
+
 class ServiceError(Exception):
-    def __init__(self, status: int, detail: str, *, retry_after: int | None = None, **place: Any) -> None:
+    """Raise one of the subclasses. `place` holds the problem's `field`, `file`, `row`, `column` or `errors`."""
+
+    def __init__(self, detail: str, *, retry_after: int | None = None, **place: Any) -> None:
         super().__init__(detail)
+        status = next(STATUSES[kind] for kind in type(self).__mro__ if kind in STATUSES)
         self.problem = problem(status, detail, **place)
         self.retry_after = retry_after
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Lets the error cross from another process."""
-        return ServiceError, (self.problem.status, self.problem.detail), vars(self)
+        return error_from, (self.problem, self.retry_after)
+
+
+class MalformedRequestError(ServiceError):
+    """The request cannot be parsed."""
+
+
+class UnauthenticatedError(ServiceError):
+    """The API key is missing or not valid."""
+
+
+class ForbiddenError(ServiceError):
+    """The request comes from a place that may not use the service without a key."""
+
+
+class NotFoundError(ServiceError):
+    """The resource does not exist, or is another owner's."""
+
+
+class MethodNotAllowedError(ServiceError):
+    """The route does not take this method."""
+
+
+class ConflictError(ServiceError):
+    """The resource is in a state that does not allow this."""
+
+
+class GoneError(ServiceError):
+    """What an earlier request created has been deleted."""
+
+
+class ContentTooLargeError(ServiceError):
+    """The data are over a limit of size, time or memory."""
+
+
+class UnsupportedMediaTypeError(ServiceError):
+    """The route does not take this Content-Type."""
+
+
+class InvalidRequestError(ServiceError):
+    """The request was understood, but a value in it cannot be used."""
+
+
+class QuotaExceededError(ServiceError):
+    """The owner has as many scans, schedules or runs as are allowed."""
+
+
+class InternalError(ServiceError):
+    """The service itself failed."""
+
+
+class BadFeedError(ServiceError):
+    """A schedule's feed gave no data that can be scanned."""
+
+
+class UnavailableError(ServiceError):
+    """Something that the service needs is down or full, so the caller should try again later."""
+
+
+STATUSES: dict[type[ServiceError], int] = {
+    MalformedRequestError: 400,
+    UnauthenticatedError: 401,
+    ForbiddenError: 403,
+    NotFoundError: 404,
+    MethodNotAllowedError: 405,
+    ConflictError: 409,
+    GoneError: 410,
+    ContentTooLargeError: 413,
+    UnsupportedMediaTypeError: 415,
+    InvalidRequestError: 422,
+    QuotaExceededError: 429,
+    InternalError: 500,
+    BadFeedError: 502,
+    UnavailableError: 503,
+}
 
 
 def title_of(status: int) -> str:
-    """As in RFC 9110, which Python follows only from 3.13."""
-    return {413: "Content Too Large", 422: "Unprocessable Content"}.get(status, HTTPStatus(status).phrase)
+    return _NEWER_TITLES.get(status, HTTPStatus(status).phrase)
 
 
 def problem(status: int, detail: str, **place: Any) -> Problem:
     return Problem(title=title_of(status), status=status, detail=detail, **place)
 
 
-def not_found(kind: str) -> ServiceError:
-    return ServiceError(404, f"There is no such {kind}. Check its id; it may have been deleted.")
+def error_from(sent: Problem, retry_after: int | None = None) -> ServiceError:
+    """The named error for a problem that another process has sent."""
+    kind = next(kind for kind, status in STATUSES.items() if status == sent.status)
+    place = sent.model_dump(exclude={"type", "title", "status", "detail"})
+    return kind(sent.detail, retry_after=retry_after, **place)
 
 
-def input_problem(error: InputError) -> Problem:
-    status = 413 if isinstance(error, TooLargeError) else 422
+def not_found(kind: str) -> NotFoundError:
+    return NotFoundError(f"There is no such {kind}. Check its id; it may have been deleted.")
+
+
+def problem_of(error: InputError | ServiceError) -> Problem:
+    """The problem for an error of the service's, or for the engine's refusal of some input."""
+    if isinstance(error, ServiceError):
+        return error.problem
+    kind = ContentTooLargeError if isinstance(error, TooLargeError) else InvalidRequestError
     names = {"field": error.field, "file": error.file, "column": error.column}
-    return problem(status, str(error), row=error.row, **{key: printable(n) for key, n in names.items() if n})
+    place = {part: printable(name) for part, name in names.items() if name}
+    return problem(STATUSES[kind], str(error), row=error.row, **place)
 
 
-def schema_error(errors: Sequence[Mapping[str, Any]]) -> ServiceError:
-    """From Pydantic's errors, without the input that they carry."""
-    faults = []
-    for error in errors[:MOST_FAULTS]:
-        path = [printable(str(part))[:80] for part in error["loc"]]
-        path = path[1:] if len(path) > 1 and path[0] in ("body", "query", "path", "header") else path
-        if error["type"] == "unknown_name":
-            path = [part for part in path if part != "body"] + [error["ctx"]["shown"].strip("'")]
-        detail = error["msg"].removeprefix("Value error, ")
-        if error["type"] == "json_invalid":
-            path, detail = ["body"], f"The JSON is not valid at character {error['loc'][-1]}. Correct it"
-        faults.append(Fault(field=".".join(path) or "body", detail=detail))
+def schema_error(errors: Sequence[Mapping[str, Any]]) -> InvalidRequestError:
+    """One error for Pydantic's list. The input that they carry is left out, as it can be patients' data."""
+    faults = [_fault(error) for error in errors[:MOST_FAULTS]]
     detail = " ".join(f"{fault.field}: {fault.detail}." for fault in faults)
-    return ServiceError(422, detail, field=faults[0].field, errors=faults)
+    return InvalidRequestError(detail, field=faults[0].field, errors=faults)
+
+
+def _fault(error: Mapping[str, Any]) -> Fault:
+    if error["type"] == "json_invalid":
+        return Fault(field="body", detail=f"The JSON is not valid at character {error['loc'][-1]}. Correct it")
+    path = [printable(str(part))[:LONGEST_FIELD_NAME] for part in error["loc"]]
+    if len(path) > 1 and path[0] in _PARTS_OF_A_REQUEST:
+        path = path[1:]
+    if error["type"] == "unknown_name":  # it is placed at the model that lacks the name
+        path = [part for part in path if part != "body"]
+        path.append(error["ctx"]["shown"].strip("'"))
+    return Fault(field=".".join(path) or "body", detail=error["msg"].removeprefix("Value error, "))

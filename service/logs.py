@@ -1,4 +1,4 @@
-"""One JSON object a line, carrying ids and never a row of data."""
+"""Logging: one JSON object a line, with the ids of the request or the scan, and never a row of data."""
 
 import json
 import logging
@@ -15,6 +15,7 @@ _ids: ContextVar[dict[str, Any] | None] = ContextVar("log_ids", default=None)
 
 @contextmanager
 def log_context(**ids: Any) -> Iterator[None]:
+    """Add these fields to every line that is logged inside."""
     token = _ids.set({**(_ids.get() or {}), **ids})
     try:
         yield
@@ -23,7 +24,7 @@ def log_context(**ids: Any) -> Iterator[None]:
 
 
 def add_to_context(**ids: Any) -> None:
-    """Extend the open context, even from one of its threads."""
+    """Add fields to the innermost `log_context`. It is changed in place, so this works from a route's thread too."""
     if (current := _ids.get()) is not None:
         current.update(ids)
 
@@ -50,9 +51,8 @@ def configure_logging(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
     # Libraries stay at WARNING: below it they log whole URLs, which can hold a caller's token.
-    logging.basicConfig(
-        level=max(logging.WARNING, logging.getLevelNamesMapping()[level]), handlers=[handler], force=True
-    )
+    library_level = max(logging.WARNING, logging.getLevelNamesMapping()[level])
+    logging.basicConfig(level=library_level, handlers=[handler], force=True)
     logging.captureWarnings(True)
     sys.excepthook = lambda *error: logging.critical("The process failed.", exc_info=error)
     for name in ("service", "worker"):

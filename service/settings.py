@@ -7,15 +7,16 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from service.links import normalise_root_path
 
-MIB, GIB = 2**20, 2**30
+MIB = 2**20
+GIB = 2**30
 
 
 def _split(value: Any) -> Any:
-    return (
-        [item.strip(" \"'").lower() for item in value.strip("[]").split(",") if item.strip()]
-        if isinstance(value, str)
-        else value
-    )
+    """Host names from a variable, which may hold `a,b` or `["a", "b"]`."""
+    if not isinstance(value, str):
+        return value
+    items = value.strip("[]").split(",")
+    return [item.strip(" \"'").lower() for item in items if item.strip()]
 
 
 def _upper(value: Any) -> Any:

@@ -19,6 +19,9 @@ from service.logs import configure_logging
 from service.settings import Settings
 from worker.scan_runner import StepRunner
 
+PREFETCHED_HINTS = 32
+BROKER_TIMEOUT_SECONDS = 5
+
 logger = logging.getLogger("worker.app")
 
 
@@ -35,15 +38,19 @@ def main(name: str, processes: int) -> None:
         worker_enable_remote_control=False,
         # Hints are disposable, so they are acknowledged at once. With a prefetch of 1, an idle
         # process would wait up to a second for its next one.
-        worker_prefetch_multiplier=32,
+        worker_prefetch_multiplier=PREFETCHED_HINTS,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 5, "socket_keepalive": True},
+        broker_transport_options={
+            "socket_timeout": BROKER_TIMEOUT_SECONDS,
+            "socket_connect_timeout": BROKER_TIMEOUT_SECONDS,
+            "socket_keepalive": True,
+        },
     )
 
     @cache
     def runner() -> StepRunner:
-        """Built after the fork, so that no connection is shared."""
+        """This process's runner. It is built after the fork, so that no connection is shared."""
         database = Database.from_settings(settings)
         return StepRunner(name, database, Broker(str(settings.broker_url)), settings, lambda: bool(draining.value))
 
@@ -59,7 +66,7 @@ def main(name: str, processes: int) -> None:
 
     signals.worker_shutting_down.connect(drain, weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing our handler
-    warm_up()
+    warm_up()  # before the fork, so that the pool's processes inherit the compiled kernels
     queues = f"{SHARED_QUEUE},{queue_of(name)}"
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.worker_main(

@@ -2,69 +2,73 @@
 
 import logging
 import threading
-from abc import ABC, abstractmethod
 from collections import Counter
-from datetime import timedelta
-from typing import ClassVar
+from collections.abc import Callable
+from contextlib import suppress
 
-import sqlalchemy as sa
-
-from service.database.connections import Database, now
+from service.database.connections import Database
 from service.database.outages import ShortageError
 from service.database.rows import Row
+from service.jobs.queue import LeaseLostError, WorkQueue
 from service.logs import log_context
 from service.settings import Settings
 from worker.lease import Lease
 
+# One owner's slow peers must not take every thread.
+ONE_OWNERS_SHARE = 0.5
+
 logger = logging.getLogger(__name__)
 
 
-class Errands(ABC):
-    """Rows of `table` in the status `waiting` are claimed when their `due_at` passes.
+class BackgroundRunner:
+    """Claims the rows of a queue as they come due, and calls `attempt` on each in a thread of its own.
 
-    A claim raises `attempt`, and keeps pushing `due_at` ahead; so if the sweeper dies, the row comes due again.
+    `attempt` releases the row with its outcome. If it raises instead, the lease runs out and the row is tried again.
     """
 
-    table: ClassVar[sa.Table]
-    waiting: ClassVar[str]
-    threads: ClassVar[int]
-
-    def __init__(self, database: Database, settings: Settings) -> None:
+    def __init__(
+        self, queue: WorkQueue, attempt: Callable[[Row], None], threads: int, database: Database, settings: Settings
+    ) -> None:
+        self.queue = queue
+        self.attempt = attempt
+        self.threads = threads
         self.database = database
-        self.settings = settings
-        self._owners: list[str] = []  # of the errands under way
-
-    @abstractmethod
-    def attempt(self, row: Row) -> None:
-        """Record the outcome with `attempt` raised once more, which ends the claim."""
+        self.lease_seconds = settings.lease_seconds
+        # The owner of each row under way. Threads only append to it and remove from it, which are atomic.
+        self._owners: list[str] = []
 
     def start_due(self) -> None:
+        self._reclaim_overdue()
         while len(self._owners) < self.threads and (row := self._claim()):
             self._owners.append(row.owner)
             threading.Thread(target=self._run, args=[row], daemon=True).start()
 
-    def _claim(self) -> Row | None:
-        table = self.table
-        # One owner's slow peers must not take every thread.
-        busy = [owner for owner, number in Counter(self._owners.copy()).items() if number >= self.threads / 2]
+    def _reclaim_overdue(self) -> None:
         with self.database.read() as connection:
-            due = table.c.status == self.waiting, table.c.due_at <= now(connection)
-            row = connection.execute(
-                sa.select(table).where(*due, table.c.owner.not_in(busy)).order_by(table.c.due_at).limit(1)
-            ).first()
-        return row and self._extend(row, *due, attempt=row.attempt + 1)
+            overdue = self.queue.overdue(connection)
+        for row in overdue:
+            with suppress(LeaseLostError), self.database.write() as connection:
+                self.queue.reclaim(connection, row)
 
-    def _extend(self, row: Row, *conditions: sa.ColumnElement[bool], **values: int) -> Row | None:
-        table = self.table
+    def _claim(self) -> Row | None:
+        under_way = Counter(self._owners.copy())
+        busy = [owner for owner, rows in under_way.items() if rows >= self.threads * ONE_OWNERS_SHARE]
+        of_another_owner = self.queue.table.c.owner.not_in(busy)
+        with self.database.read() as connection:
+            if not self.queue.has_work(connection, of_another_owner):
+                return None
         with self.database.write() as connection:
-            until = now(connection) + timedelta(seconds=self.settings.lease_seconds)
-            update = table.update().where(table.c.id == row.id, table.c.attempt == row.attempt, *conditions)
-            return connection.execute(update.values(due_at=until, **values).returning(table)).first()
+            return self.queue.claim(connection, self.lease_seconds, of_another_owner)
+
+    def _renew(self, row: Row) -> bool:
+        with self.database.write() as connection:
+            return self.queue.renew(connection, row, self.lease_seconds)
 
     def _run(self, row: Row) -> None:
         with log_context(errand_id=row.id):
             try:
-                with Lease(lambda: self._extend(row) is not None):
+                # A lost lease is no fault: the row was deleted, or another sweeper has it.
+                with suppress(LeaseLostError), Lease(lambda: self._renew(row)):
                     self.attempt(row)
             except ShortageError as error:
                 logger.warning("An errand will be tried again. %s", error.explanation)

@@ -1,4 +1,4 @@
-"""Keeping a claim alive while its step runs."""
+"""Renewing a lease for as long as its work runs."""
 
 import threading
 from collections.abc import Callable
@@ -6,14 +6,17 @@ from contextlib import suppress
 from typing import Self
 
 from service.database.outages import UNAVAILABLE
-from service.scans.ledger import LeaseLostError
+from service.jobs.queue import LeaseLostError
 
 # Renewing is also how a worker learns of a cancellation, so it is far more frequent than the lease needs.
 RENEW_SECONDS = 0.4
 
 
 class Lease:
-    """Calls `renew` from a thread until that says no. Kernels release the GIL, so the thread is never starved."""
+    """A context in which a thread keeps calling `renew`, until that returns False.
+
+    The engine's kernels release the GIL, so the thread runs even during a long computation.
+    """
 
     def __init__(self, renew: Callable[[], bool]) -> None:
         self._renew = renew
@@ -30,6 +33,7 @@ class Lease:
         self._thread.join()
 
     def check(self) -> None:
+        """Raise LeaseLostError if a renewal was refused, so that work which cannot count stops early."""
         if self._lost:
             raise LeaseLostError
 

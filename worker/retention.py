@@ -8,36 +8,37 @@ from service.database.connections import Database, now
 from service.database.schema import datasets, deliveries, idempotency_keys, runs, scans, workers
 from service.settings import Settings
 
-IDEMPOTENCY_DAYS = 7
+IDEMPOTENCY_KEYS_KEPT = timedelta(days=7)
+ABSENT_WORKERS_KEPT = timedelta(hours=1)
+# Keeps each transaction short. What is left goes in a later sweep.
+MOST_ROWS_AT_ONCE = 5000
 
 
 def erase_expired(database: Database, settings: Settings) -> None:
+    """Erase old idempotency keys and workers' reports, and whatever is older than retention_days if that is set."""
     with database.write() as connection:
         moment = now(connection)
-        connection.execute(
-            idempotency_keys.delete().where(idempotency_keys.c.created_at < moment - timedelta(IDEMPOTENCY_DAYS))
-        )
-        connection.execute(workers.delete().where(workers.c.seen_at < moment - timedelta(hours=1)))
+        old_keys = idempotency_keys.c.created_at < moment - IDEMPOTENCY_KEYS_KEPT
+        connection.execute(idempotency_keys.delete().where(old_keys))
+        connection.execute(workers.delete().where(workers.c.seen_at < moment - ABSENT_WORKERS_KEPT))
     if settings.retention_days is None:
         return
-    cutoff = moment - timedelta(settings.retention_days)
+    cutoff = moment - timedelta(days=settings.retention_days)
     # A schedule's last good run stays, as the next one is compared with it.
     last_good = sa.select(sa.func.max(runs.c.id)).where(runs.c.status == "succeeded").group_by(runs.c.schedule_id)
     unused = ~sa.exists().where(scans.c.dataset_id == datasets.c.id)
-    erased = 0
-    for table, conditions in (
-        (scans, [scans.c.finished_at < cutoff]),
-        (datasets, [datasets.c.created_at < cutoff, unused]),
-        (runs, [runs.c.finished_at < cutoff, runs.c.id.not_in(last_good.correlate(None))]),
-        (deliveries, [deliveries.c.created_at < cutoff, deliveries.c.status != "pending"]),
-    ):
-        with database.write() as connection:
-            # Locked first and tested again, so a dataset that has just got a new scan is spared.
-            expired = connection.execute(
-                sa.select(table.c.id).where(*conditions).limit(5000).with_for_update(skip_locked=True)
-            )
-            erased += connection.execute(
-                table.delete().where(table.c.id.in_(expired.scalars().all()), *conditions)
-            ).rowcount
+    erased = _erase(database, scans, scans.c.finished_at < cutoff)
+    erased += _erase(database, datasets, datasets.c.created_at < cutoff, unused)
+    erased += _erase(database, runs, runs.c.finished_at < cutoff, runs.c.id.not_in(last_good.correlate(None)))
+    erased += _erase(database, deliveries, deliveries.c.created_at < cutoff, deliveries.c.status != "pending")
     if erased:
         database.scrub()
+
+
+def _erase(database: Database, table: sa.Table, *conditions: sa.ColumnElement[bool]) -> int:
+    """Delete rows that meet the conditions, and return how many."""
+    with database.write() as connection:
+        # They are locked first and tested again, so a dataset that has just got a new scan is spared.
+        expired = sa.select(table.c.id).where(*conditions).limit(MOST_ROWS_AT_ONCE).with_for_update(skip_locked=True)
+        ids = connection.execute(expired).scalars().all()
+        return connection.execute(table.delete().where(table.c.id.in_(ids), *conditions)).rowcount

@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime
 
 from service.database.connections import Database
 from service.database.outages import UNAVAILABLE, ShortageError
@@ -20,19 +21,26 @@ from service.links import use_root_path
 from service.logs import configure_logging
 from service.runtime.supervisor import RESTART_WORKER
 from service.scans.ledger import Ledger
-from service.schedules.runs import runs_to_settle, settle_run
-from service.schedules.store import due_schedules, fire
+from service.schedules.runs import FETCHES
+from service.schedules.scheduler import due_schedules, fire, runs_to_settle, settle_run
 from service.settings import Settings
+from service.webhooks.outbox import DELIVERIES
+from worker.background import BackgroundRunner
 from worker.fetching import Fetcher
 from worker.retention import erase_expired
-from worker.webhooks import Courier
+from worker.webhooks import WebhookSender
 
 SWEEP_SECONDS = 0.5
 PROBE_SECONDS = 1.5
 RETENTION_SECONDS = 60
 # A worker that ignores hints for this many leases, with the broker there, is restarted.
 STALLED_LEASES = 4
+# A worker that has never consumed gets this long, as its first start compiles the kernels.
 START_SECONDS = 600
+# A chore that has failed is tried again after this long at most.
+RETRY_SECONDS = 2
+FETCHING_THREADS = 4
+WEBHOOK_THREADS = 8
 # Chores start this far apart, so that they seldom overlap and can share a database connection.
 STAGGER_SECONDS = 0.08
 
@@ -49,18 +57,22 @@ class Sweeper:
         self.ledger = Ledger(self.database, settings)
         self.stopping = threading.Event()
         self.stalled = False
-        self._consumed_at: object = None
+        self._consumed_at: datetime | None = None
         self._healthy_at = time.monotonic()
 
     def run(self) -> None:
         """Each chore has a thread, so one that blocks or fails holds up no other."""
-        errands = Fetcher(self.database, self.broker, self.settings), Courier(self.database, self.settings)
+        fetcher = Fetcher(self.database, self.broker, self.settings)
+        fetches = BackgroundRunner(FETCHES, fetcher.attempt, FETCHING_THREADS, self.database, self.settings)
+        sender = WebhookSender(self.database, self.settings)
+        webhooks = BackgroundRunner(DELIVERIES, sender.attempt, WEBHOOK_THREADS, self.database, self.settings)
         chores = [
             (self.recover, SWEEP_SECONDS),
             (self.probe, PROBE_SECONDS),
             (self.keep_schedules, SWEEP_SECONDS),
             (self.erase, RETENTION_SECONDS),
-            *((errand.start_due, SWEEP_SECONDS) for errand in errands),
+            (fetches.start_due, SWEEP_SECONDS),
+            (webhooks.start_due, SWEEP_SECONDS),
         ]
         for chore in chores:
             threading.Thread(target=self._repeat, args=chore, daemon=True).start()
@@ -70,6 +82,7 @@ class Sweeper:
             forget_worker(connection, self.worker)
 
     def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
+        """Run a chore until the sweeper stops. Of failures in a row, only the first is logged."""
         failing = False
         while not self.stopping.is_set():
             try:
@@ -83,20 +96,23 @@ class Sweeper:
                 if not failing:
                     logger.exception("A chore failed, and will be tried again.")
                 failing = True
-            self.stopping.wait(min(seconds, 2) if failing else seconds)
+            self.stopping.wait(min(seconds, RETRY_SECONDS) if failing else seconds)
 
     def recover(self) -> None:
-        """Take back overdue steps, and make up for hints that were lost."""
+        """Take back overdue tasks, and make up for hints that were lost."""
         self.ledger.reclaim_overdue()
         if waiting := self.ledger.pending():
             self._hint(min(waiting, self.processes))
 
     def probe(self) -> None:
-        """A hint on the worker's own queue shows whether it still consumes."""
-        healthy_at, self._healthy_at = self._healthy_at, time.monotonic()  # an outage is not the worker's fault
+        """Send a hint to the worker's own queue, and have the worker restarted if it keeps ignoring them."""
+        # An outage is not the worker's fault, so it counts as healthy unless this gets as far as showing otherwise.
+        healthy_at = self._healthy_at
+        self._healthy_at = time.monotonic()
         with self.database.write() as connection:
             consumed_at = report_seen(connection, self.worker)
-        if not self._hint(1) or consumed_at != self._consumed_at:
+        broker_is_up = self._hint(1)
+        if not broker_is_up or consumed_at != self._consumed_at:
             self._consumed_at = consumed_at
             return
         if self.database.had_shortage(self.settings.lease_seconds):  # the worker may be unable to report
@@ -109,7 +125,7 @@ class Sweeper:
             self.stopping.set()
 
     def _hint(self, count: int) -> bool:
-        """Whether the broker is there. Hints are not piled onto ones that still wait."""
+        """Top the worker's own queue up to `count` hints. Returns whether the broker could be reached."""
         backlog = self.broker.backlog(queue_of(self.worker))
         if backlog is not None:
             self.broker.hint(count - backlog, queue_of(self.worker))
@@ -120,11 +136,15 @@ class Sweeper:
 
     def keep_schedules(self) -> None:
         with self.database.read() as connection:
-            due, scanned = due_schedules(connection), runs_to_settle(connection)
-        for action, rows in ((fire, due), (settle_run, scanned)):
-            for row in rows:
-                with self.database.write() as connection:
-                    action(connection, row)
+            due = due_schedules(connection)
+            scanned = runs_to_settle(connection)
+        # Each has a transaction of its own, so that no more than one schedule is locked at a time.
+        for schedule in due:
+            with self.database.write() as connection:
+                fire(connection, schedule)
+        for run in scanned:
+            with self.database.write() as connection:
+                settle_run(connection, run)
 
 
 def main(worker: str, processes: int) -> int:

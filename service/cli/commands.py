@@ -1,7 +1,6 @@
 """The `cfss` command. Each command imports what it needs when it runs, so that --help is instant."""
 
 import io
-import re
 import sys
 from typing import Annotated
 
@@ -11,7 +10,7 @@ from cfss_engine.errors import InputError
 from cfss_engine.version import __version__
 from service.cli import keys, running, scanning
 from service.cli.options import FLAGS, OPTIONS, flag
-from service.errors import ServiceError
+from service.errors import CommandError, ServiceError
 
 BAD_INPUT = 2
 
@@ -37,14 +36,24 @@ def _(
 
 
 def _with_flag_values(arguments: list[str]) -> list[str]:
-    """Messages say "set day_first to true", so `--day-first true` must work as well as `--day-first`."""
-    names = "|".join(flag(name)[2:] for name in FLAGS)
-    joined = re.sub(
-        rf"(?<=\0)--({names})[\0=](?i:(true)|false)(?=\0)",
-        lambda found: f"--{'' if found[2] else 'no-'}{found[1]}",
-        "\0".join(["", *arguments, ""]),
-    )
-    return joined.split("\0")[1:-1]
+    """Rewrite `--day-first true` as `--day-first`, and `--day-first=false` as `--no-day-first`, for every flag.
+
+    Messages say "set day_first to true", so that spelling must work too.
+    """
+    negations = {flag(name): flag(f"no_{name}") for name in FLAGS}
+    rewritten = []
+    remaining = list(arguments)
+    while remaining:
+        argument = remaining.pop(0)
+        if argument in negations and remaining and remaining[0].lower() in ("true", "false"):
+            argument = f"{argument}={remaining.pop(0)}"
+        name, _, value = argument.partition("=")
+        if name in negations and value.lower() == "true":
+            argument = name
+        elif name in negations and value.lower() == "false":
+            argument = negations[name]
+        rewritten.append(argument)
+    return rewritten
 
 
 def main() -> None:
@@ -56,5 +65,5 @@ def main() -> None:
         hint = f" [{flag(error.field)}]" if error.field in (*OPTIONS, "sites") else ""
         print(f"Error: {error}{hint}", file=sys.stderr)
         sys.exit(BAD_INPUT)
-    except ServiceError as error:
+    except (CommandError, ServiceError) as error:
         sys.exit(f"Error: {error}")

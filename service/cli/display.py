@@ -13,9 +13,13 @@ from cfss_engine.dataset.summary import DatasetSummary
 from cfss_engine.output.result import ScanResult
 from cfss_engine.results.sentences import headline, site_list
 
+MOST_SITES_SHOWN = 12
+# From here on, four significant digits would need an exponent or come close to it.
+LARGE_RADIUS = 1000
+
 
 def _console() -> Console:
-    """Users' text is never taken for markup."""
+    """A console that never takes users' text for markup."""
     return Console(markup=False, highlight=False, emoji=False)
 
 
@@ -31,30 +35,12 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 
 def show_result(result: ScanResult) -> None:
-    console, data = _console(), result.data
+    console = _console()
+    data = result.data
     console.print(headline(result), style="bold")
     if (profile := result.clusters[0].profile) and result.clusters[0].significant:
         console.print(printable(profile.sentence))
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in (
-        "Rank",
-        "p-value",
-        "Statistic",
-        "Individuals",
-        "Radius (km)" if data.coordinates == "lon/lat" else "Radius",
-    ):
-        table.add_column(heading, justify="right", no_wrap=True)
-    table.add_column("Sites", overflow="fold")
-    for cluster in result.clusters:
-        table.add_row(
-            str(cluster.rank),
-            f"{cluster.p_value:.3g}{' *' if cluster.significant else '  '}",
-            "hidden" if cluster.statistic is None else f"{cluster.statistic:.2f}",
-            "hidden" if cluster.individuals is None else f"{cluster.individuals:,}",
-            f"{cluster.window.radius:,.4g}" if cluster.window.radius < 1000 else f"{cluster.window.radius:,.0f}",
-            printable(site_list(cluster.sites, 12)),
-        )
-    console.print(table)
+    console.print(_cluster_table(result))
     options = result.options
     components = "" if result.encoding.components is None else f"{counted(result.encoding.components, 'component')}, "
     console.print(
@@ -65,8 +51,31 @@ def show_result(result: ScanResult) -> None:
     _show_warnings(console, result.warnings)
 
 
+def _cluster_table(result: ScanResult) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    radius = "Radius (km)" if result.data.coordinates == "lon/lat" else "Radius"
+    for heading in ("Rank", "p-value", "Statistic", "Individuals", radius):
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("Sites", overflow="fold")
+    for cluster in result.clusters:
+        table.add_row(
+            str(cluster.rank),
+            f"{cluster.p_value:.3g}{' *' if cluster.significant else '  '}",
+            "hidden" if cluster.statistic is None else f"{cluster.statistic:.2f}",
+            "hidden" if cluster.individuals is None else f"{cluster.individuals:,}",
+            f"{cluster.window.radius:,.4g}"
+            if cluster.window.radius < LARGE_RADIUS
+            else f"{cluster.window.radius:,.0f}",
+            printable(site_list(cluster.sites, MOST_SITES_SHOWN)),
+        )
+    return table
+
+
 def show_summary(summary: DatasetSummary) -> None:
-    shares = (f"{s.state} {'(suppressed)' if s.share is None else format(s.share, '.1%')}" for s in summary.states)
+    shares = []
+    for state in summary.states:
+        share = "(suppressed)" if state.share is None else f"{state.share:.1%}"
+        shares.append(f"{state.state} {share}")
     facts = {
         "Layout": summary.layout,
         "Columns": ", ".join(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from service.cli.running import DEFAULT_DATA_DIR, DataDir
-from service.errors import ServiceError
+from service.errors import CommandError
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
@@ -25,7 +25,7 @@ def _transaction(data_dir: Path, *, creating: bool = False) -> Iterator["sa.Conn
     if settings.database_url is None and not (data_dir / DATABASE_FILE).exists():
         hint = "If a service is running, give its --data-dir or its CFSS_DATABASE_URL."
         if not creating:
-            raise ServiceError(404, f"There is no database in {data_dir.resolve()}. {hint}")
+            raise CommandError(f"There is no database in {data_dir.resolve()}. {hint}")
         typer.echo(f"Warning: this key goes into a new database in {data_dir.resolve()}. {hint}", err=True)
     with opened(database_url(settings, data_dir)) as database:
         if settings.database_url is None:  # as `cfss serve` would

@@ -24,7 +24,11 @@ def with_options(*models: type[BaseModel]) -> Callable[[Callable[..., None]], Ca
     """Give a command's `**options` one flag for each field. Values stay text, for the model to check."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        own = [p for p in inspect.signature(command).parameters.values() if p.kind is not p.VAR_KEYWORD]
+        own = [
+            parameter
+            for parameter in inspect.signature(command).parameters.values()
+            if parameter.kind is not parameter.VAR_KEYWORD
+        ]
         added: dict[str, inspect.Parameter] = {}
         for model in models:
             for name, field in model.model_fields.items():
@@ -37,6 +41,7 @@ def with_options(*models: type[BaseModel]) -> Callable[[Callable[..., None]], Ca
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that the user set. The values of a repeated flag are joined with commas."""
     return {
         name: ",".join(value) if isinstance(value, list) else value
         for name, value in options.items()
@@ -44,7 +49,7 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
+def _help(field: FieldInfo) -> str:
     kinds = field.annotation, *get_args(field.annotation)
     choices = [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
     text = field.description or ""
@@ -52,12 +57,21 @@ def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
         text += f" One of: {' '.join(choices)}"
     if field.default not in (None, (), False) and field.default_factory is None:
         text += f" [default: {field.default}]"
-    repeatable = get_origin(field.annotation) in (tuple, dict)
-    kind: Any = bool if name in FLAGS else list[str] if repeatable else str
-    declaration = f"{flag(name)}/{flag('no_' + name)}" if name in FLAGS else flag(name)
+    return text
+
+
+def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
+    """The parameter from which Typer makes a field's flag. Its default is None, so the model's own applies."""
+    kind: Any = str
+    declaration = flag(name)
+    if name in FLAGS:
+        kind = bool
+        declaration = f"{flag(name)}/{flag('no_' + name)}"
+    elif get_origin(field.annotation) in (tuple, dict):
+        kind = list[str]  # the flag can be repeated
     option = typer.Option(
         declaration,
-        help=escape(text),
+        help=escape(_help(field)),
         metavar=None if name in FLAGS else "VALUE",
         rich_help_panel=panel,
         show_default=False,

@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from service.errors import ServiceError
-
 DEFAULT_DATA_DIR = Path("cfss-data")
 
 DataDir = Annotated[
@@ -88,16 +86,17 @@ def migrate(data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
 
 
 def _check_schema(url: str) -> bool:
-    """False if the database is down, which must not keep a process from starting and waiting for it."""
-    from service.cli.setup import opened
+    """Refuse a schema that is not this release's. Returns False if the database is down and so cannot be checked.
+
+    That is only a warning: the process starts, and waits for the database.
+    """
+    from service.cli.setup import DatabaseDownError, opened
     from service.database.migrate import check_schema
 
     try:
         with opened(url) as database, database.read() as connection:
             check_schema(connection)
-    except ServiceError as error:
-        if error.problem.status != 503:
-            raise
+    except DatabaseDownError as error:
         typer.echo(f"Warning: {error}", err=True)
         return False
     return True

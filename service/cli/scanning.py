@@ -27,7 +27,7 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def _print_json(document: dict[str, Any]) -> None:
-    """In ASCII, which is right in any locale."""
+    """Print a document with its other characters escaped to ASCII, which is right in any locale."""
     print(json.dumps(document, indent=2))
 
 

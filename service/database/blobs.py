@@ -11,13 +11,12 @@ def write_blob(connection: sa.Connection, table: sa.Table, parent_id: str, data:
     check_room_for(connection, len(data))
     delete_blob(connection, table, parent_id)
     for number, start in enumerate(range(0, len(data), PART_BYTES)):
-        connection.execute(
-            table.insert().values(parent_id=parent_id, number=number, data=data[start : start + PART_BYTES])
-        )
+        part = data[start : start + PART_BYTES]
+        connection.execute(table.insert().values(parent_id=parent_id, number=number, data=part))
 
 
 def read_blob(connection: sa.Connection, table: sa.Table, parent_id: str) -> bytes:
-    """Empty if there is none. One statement, so the parts are all of one version."""
+    """The stored bytes, or none. One statement reads every part, so a concurrent write cannot mix two versions."""
     parts = sa.select(table.c.number, table.c.data).where(table.c.parent_id == parent_id)
     rows = connection.execute(parts.execution_options(binary=True))
     return b"".join(data for _, data in sorted(map(tuple, rows)))

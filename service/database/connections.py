@@ -10,20 +10,30 @@ from typing import Any, Self
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from service.database.outages import UNAVAILABLE as UNAVAILABLE
 from service.database.outages import DiskFullError, ShortageError
 from service.database.postgres import create_postgres_engine
 from service.database.room import means_full_disk
 from service.settings import Settings
 
+POOL_SIZE = 5
+EXTRA_CONNECTIONS = 15
+SQLITE_LOCK_SECONDS = 30
+
 
 class Database:
+    """A pool of connections. Each process makes its own, since a connection must not cross a fork."""
+
     def __init__(self, url: str, lease_seconds: float = 15, wait_seconds: float = 10) -> None:
         parsed = sa.make_url(url)
-        common = {"hide_parameters": True, "pool_size": 5, "max_overflow": 15, "pool_timeout": wait_seconds}
+        common = {
+            "hide_parameters": True,  # or an error's text would quote data
+            "pool_size": POOL_SIZE,
+            "max_overflow": EXTRA_CONNECTIONS,
+            "pool_timeout": wait_seconds,
+        }
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         if self.is_sqlite:
-            self.engine = sa.create_engine(parsed, connect_args={"timeout": 30}, **common)
+            self.engine = sa.create_engine(parsed, connect_args={"timeout": SQLITE_LOCK_SECONDS}, **common)
             sa.event.listen(self.engine, "connect", _configure_sqlite)
         else:
             self.engine = create_postgres_engine(parsed, lease_seconds, wait_seconds, **common)
@@ -61,7 +71,7 @@ class Database:
 
     @contextmanager
     def _noting_shortages(self) -> Iterator[None]:
-        """Turns the drivers' several errors for a full disk into DiskFullError."""
+        """Remember when a shortage was met, and turn the drivers' errors for a full disk into DiskFullError."""
         try:
             yield
         except ShortageError:
@@ -89,7 +99,10 @@ def now(connection: sa.Connection) -> datetime:
 
 
 def insert_if_absent(connection: sa.Connection, table: sa.Table, **values: Any) -> bool:
-    """Whether the row is new. On Postgres this waits for a rival transaction's outcome."""
+    """Insert a row unless its key is taken, and return whether it was inserted.
+
+    On Postgres, this waits for any other transaction that is inserting the same key.
+    """
     insert = sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
     statement = insert.values(values).on_conflict_do_nothing().returning(*table.primary_key)
     return connection.execute(statement).first() is not None

@@ -11,12 +11,12 @@ from alembic.script import ScriptDirectory
 
 from service.database.connections import Database
 
-_MIGRATION_LOCK = 0x43465353
+_MIGRATION_LOCK = 0x43465353  # "CFSS" in ASCII
 _TOO_NEW = "The database was written by a newer CFSS. Upgrade this one."
 
 
 class SchemaError(Exception):
-    pass
+    """The database's schema is older or newer than this release's."""
 
 
 def alembic_config(connection: sa.Connection | None = None) -> Config:
@@ -27,7 +27,7 @@ def alembic_config(connection: sa.Connection | None = None) -> Config:
 
 @cache
 def _revisions() -> list[str]:
-    """Newest first."""
+    """The ids of the migrations, newest first."""
     return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
 
 

@@ -14,6 +14,9 @@ from sqlalchemy.pool import ConnectionPoolEntry
 from service.database.outages import NoConnectionError
 
 LOCK_TIMEOUT_MS = 20_000
+CONNECT_TIMEOUT_SECONDS = 3
+TCP_TIMEOUT_MS = 10_000
+SHORTEST_IDLE_TIMEOUT_SECONDS = 5
 # A wait for a pooler's connection is logged once it has lasted this long.
 QUIET_WAIT_SECONDS = 1.0
 # A pooler's connection is given back after this long, so that idle processes hold none and busy ones take turns.
@@ -23,7 +26,11 @@ logger = logging.getLogger(__name__)
 
 
 def create_postgres_engine(url: sa.URL, lease_seconds: float, wait_seconds: float, **options: Any) -> sa.Engine:
-    arguments = {"connect_timeout": 3, "tcp_user_timeout": 10_000, "client_encoding": "utf8"}
+    arguments = {
+        "connect_timeout": CONNECT_TIMEOUT_SECONDS,
+        "tcp_user_timeout": TCP_TIMEOUT_MS,
+        "client_encoding": "utf8",
+    }
     engine = sa.create_engine(
         url.set(drivername="postgresql+psycopg"), connect_args=arguments, pool_pre_ping=True, **options
     )
@@ -41,7 +48,7 @@ class _Sessions:
         self.engine = engine
         self.wait_seconds = wait_seconds
         # A process that freezes in a transaction must not hold its locks for longer than its lease.
-        idle_timeout_ms = int(max(lease_seconds, 5) * 1000)
+        idle_timeout_ms = int(max(lease_seconds, SHORTEST_IDLE_TIMEOUT_SECONDS) * 1000)
         # These are statements, because PgBouncer refuses or drops settings that are sent with the login.
         self.first_query = (
             f"SET idle_in_transaction_session_timeout = {idle_timeout_ms}; "
@@ -63,12 +70,13 @@ class _Sessions:
         return connection
 
     def limit_holding(self, connection_record: ConnectionPoolEntry, **_: Any) -> None:
+        """As a pooler's connection returns to our pool, close it if its time is up, or else set a timer to."""
         give_back_at = connection_record.info.get("give_back_at")
         if give_back_at is None:
             return
         if time.monotonic() >= give_back_at:
             connection_record.close()
-        elif self._release_is_due.acquire(blocking=False):
+        elif self._release_is_due.acquire(blocking=False):  # one timer serves all connections
             timer = threading.Timer(HOLD_SECONDS, self._release_idle)
             timer.daemon = True
             timer.start()

@@ -13,6 +13,8 @@ from service.disk import is_full
 
 # What SQLite reports when it cannot create or extend its log or its shared memory, or a quota stops it.
 _SQLITE_FILE_ERRORS = (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
+# An extended result code holds the primary one in its lowest byte.
+_PRIMARY_CODE_MASK = 0xFF
 # These rows do not fit in the least work_mem, so Postgres writes them to a temporary file beside its data.
 _POSTGRES_PROBE = ("SET LOCAL work_mem = '64kB'", "SELECT count(*) FROM generate_series(1, 20000)")
 
@@ -20,7 +22,7 @@ _POSTGRES_PROBE = ("SET LOCAL work_mem = '64kB'", "SELECT count(*) FROM generate
 def means_full_disk(error: BaseException, url: sa.URL) -> bool:
     """Whether an error of the driver's comes from a full disk."""
     if isinstance(error, sqlite3.Error):
-        primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        primary_code = getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE_MASK
         if primary_code in _SQLITE_FILE_ERRORS:  # a broken disk gives the same codes
             return is_full(_sqlite_file(url).parent)
         return primary_code == sqlite3.SQLITE_FULL

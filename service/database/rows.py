@@ -22,16 +22,18 @@ class Page(BaseModel, Generic[Item]):
 
 
 def new_id(prefix: str) -> str:
-    """Ids sort by age, so an id is also a cursor."""
-    return f"{prefix}_{time.time_ns() // 1000:014x}{secrets.token_hex(7)}"
+    """An id made of the time and a random part. Ids sort by age, so one can serve as a page's cursor."""
+    microseconds = time.time_ns() // 1000
+    return f"{prefix}_{microseconds:014x}{secrets.token_hex(7)}"
 
 
 def fetch(connection: sa.Connection, table: sa.Table, owner: str, id: str, *, lock: bool = False) -> Row:
-    """Another owner's row is as missing as one that never was."""
+    """The owner's row with this id. Another owner's raises the same NotFoundError as a missing one."""
     query = sa.select(table).where(table.c.id == id, table.c.owner == owner)
-    row = (
-        connection.execute(query.with_for_update() if lock else query).first() if re.fullmatch(ID_PATTERN, id) else None
-    )
+    if lock:
+        query = query.with_for_update()
+    # The id is the caller's text, and Postgres refuses a NUL.
+    row = connection.execute(query).first() if re.fullmatch(ID_PATTERN, id) else None
     if row is None:
         raise not_found(table.name.removesuffix("s"))
     return row
@@ -47,13 +49,18 @@ def page(
     limit: int,
     **filters: Any,
 ) -> Page[Item]:
-    """Filters that are None do not apply."""
-    query = sa.select(table).where(table.c.owner == owner, *conditions).order_by(table.c.id.desc()).limit(limit + 1)
-    query = query.where(*(table.c[name] == value for name, value in filters.items() if value is not None))
-    rows = connection.execute(query.where(table.c.id < cursor) if cursor else query).all()
-    return Page(
-        items=[as_item(row) for row in rows[:limit]], next_cursor=rows[limit - 1].id if len(rows) > limit else None
-    )
+    """The owner's rows that are older than `cursor`, newest first. Each filter is a column's value, or None for any."""
+    query = sa.select(table).where(table.c.owner == owner, *conditions)
+    for name, value in filters.items():
+        if value is not None:
+            query = query.where(table.c[name] == value)
+    if cursor:
+        query = query.where(table.c.id < cursor)
+    # One row more than is wanted shows whether another page follows.
+    rows = connection.execute(query.order_by(table.c.id.desc()).limit(limit + 1)).all()
+    shown = rows[:limit]
+    next_cursor = shown[-1].id if len(rows) > limit else None
+    return Page(items=[as_item(row) for row in shown], next_cursor=next_cursor)
 
 
 def count(connection: sa.Connection, table: sa.Table, *conditions: Any) -> int:

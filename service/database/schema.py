@@ -5,9 +5,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
+# The statuses of a scan, or of a schedule's run, that has not ended.
+UNFINISHED = ("queued", "running")
+
 
 class Timestamp(sa.TypeDecorator[datetime]):
-    """Always UTC, which SQLite would forget."""
+    """A moment in UTC. SQLite stores no time zone, so it is put back on reading."""
 
     impl = sa.DateTime(timezone=True)
     cache_ok = True
@@ -43,10 +46,12 @@ def key(name: str, kind: Any = sa.Text) -> sa.Column[Any]:
 
 
 def part_of(name: str, parent: str, **options: Any) -> sa.Column[Any]:
+    """A reference to a row with which this one is deleted."""
     return sa.Column(name, sa.Text, sa.ForeignKey(f"{parent}.id", ondelete="CASCADE"), **options)
 
 
 def refers_to(name: str, other: str) -> sa.Column[Any]:
+    """A reference that becomes null when the other row is deleted."""
     return sa.Column(name, sa.Text, sa.ForeignKey(f"{other}.id", ondelete="SET NULL"), index=True)
 
 
@@ -56,12 +61,14 @@ def privacy_rules() -> sa.Column[Any]:
 
 
 def owned(name: str, *columns: Any) -> sa.Table:
+    """A table whose rows have an id, an owner and a time of creation."""
     owner = sa.Column("owner", sa.Text, sa.ForeignKey("owners.name"), nullable=False)
     common = key("id"), owner, required("created_at", Timestamp)
     return sa.Table(name, metadata, *common, *columns, sa.Index(None, "owner", "id"))
 
 
 def parts(name: str, parent: str) -> sa.Table:
+    """A table for one blob for each row of `parent`, in numbered pieces."""
     columns = key("number", sa.Integer), required("data", sa.LargeBinary)
     return sa.Table(name, metadata, part_of("parent_id", parent, primary_key=True), *columns)
 
@@ -101,6 +108,7 @@ scans = owned(
 )
 prepared_parts = parts("prepared_parts", "scans")
 
+# The tasks of unfinished scans. service/jobs/stages.py explains the columns.
 steps = sa.Table(
     "steps",
     metadata,
@@ -117,6 +125,9 @@ steps = sa.Table(
     required("due_at", Timestamp),
     optional("lease_until", Timestamp),
     optional("maxima", sa.LargeBinary),
+    # The defaults describe the only stage that release 0.1.0 has: its permutations.
+    required("stage", sa.Integer, server_default="1"),
+    optional("joined_by", sa.Text, server_default="conclude"),
     sa.Index(None, "status", "due_at"),
 )
 
@@ -178,6 +189,7 @@ runs = owned(
     required("attempt", sa.Integer),
     required("failures", sa.Integer),
     required("due_at", Timestamp),
+    optional("lease_until", Timestamp),
     optional("feed_state", Json),
     optional("waiting_for", sa.Text),
     refers_to("scan_id", "scans"),
@@ -205,5 +217,6 @@ deliveries = owned(
     required("attempt", sa.Integer),
     required("log", Json),
     required("due_at", Timestamp),
+    optional("lease_until", Timestamp),
     sa.Index(None, "status", "due_at"),
 )

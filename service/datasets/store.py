@@ -9,16 +9,21 @@ from cfss_engine.privacy.summaries import is_private, suppress_summary
 from service.database.blobs import read_blob, write_blob
 from service.database.connections import now
 from service.database.rows import Row, count
-from service.database.schema import dataset_parts, datasets, results, scans
-from service.errors import ServiceError, not_found
-from service.scans.models import UNFINISHED
-from service.uploads.models import DatasetDocument
+from service.database.schema import UNFINISHED, dataset_parts, datasets, results, scans
+from service.datasets.models import DatasetDocument
+from service.errors import ConflictError, not_found
 
 
 def insert_dataset(connection: sa.Connection, owner: str, id: str, dataset: Dataset, *, inline: bool = False) -> None:
-    summary = {"summary": dataset.summary.model_dump(mode="json"), "privacy_rules": PRIVACY_RULES}
     connection.execute(
-        datasets.insert().values(id=id, owner=owner, inline=inline, created_at=now(connection), **summary)
+        datasets.insert().values(
+            id=id,
+            owner=owner,
+            inline=inline,
+            created_at=now(connection),
+            summary=dataset.summary.model_dump(mode="json"),
+            privacy_rules=PRIVACY_RULES,
+        )
     )
     write_blob(connection, dataset_parts, id, dataset.to_bytes())
 
@@ -35,6 +40,7 @@ def dataset_if_kept(connection: sa.Connection, id: str | None) -> Dataset | None
 
 
 def dataset_document(connection: sa.Connection, row: Row) -> DatasetDocument:
+    """A stored dataset as it may be shown today: a summary from older rules of suppression is suppressed again."""
     summary = DatasetSummary.model_validate(row.summary)
     threshold = summary.reading.suppress_below or 0
     if is_private(threshold) and row.privacy_rules < PRIVACY_RULES:
@@ -46,10 +52,11 @@ def dataset_document(connection: sa.Connection, row: Row) -> DatasetDocument:
 
 
 def delete_dataset(connection: sa.Connection, id: str) -> None:
-    """Its finished scans keep their results, less the individuals' trajectories that the report draws."""
+    """Delete a dataset. Its finished scans keep their results, but not the sample trajectories in their reports."""
     if count(connection, scans, scans.c.dataset_id == id, scans.c.status.in_(UNFINISHED)):
-        raise ServiceError(409, "A scan of this dataset is unfinished. Wait for it, or cancel it, then delete again.")
+        raise ConflictError("A scan of this dataset is unfinished. Wait for it, or cancel it, then delete again.")
     own = sa.select(scans.c.id).where(scans.c.dataset_id == id)
-    connection.execute(own.order_by(scans.c.id).with_for_update())  # in the order that deleting a scan locks
+    # Deleting a scan locks it before its result. Taking the locks in the same order avoids a deadlock.
+    connection.execute(own.order_by(scans.c.id).with_for_update())
     connection.execute(results.update().where(results.c.scan_id.in_(own)).values(sample_trajectories=None))
     connection.execute(datasets.delete().where(datasets.c.id == id))

@@ -1,14 +1,16 @@
-"""GET with the outbound policy at every hop, a size cap and a deadline."""
+"""A feed's requests: within its quota and the outbound policy, with a cap on size and a deadline."""
 
-import csv
+from codecs import BOM_UTF8
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from http import HTTPStatus
 from typing import Any
 
 import httpx
 
 from service.feeds.feed import FeedError, NotYetError
 from service.feeds.quota import Quota
+from service.feeds.truncation import ends_within_a_line
 from service.outbound.client import http_client, retry_after
 from service.outbound.policy import refusal
 from service.settings import Settings
@@ -16,12 +18,20 @@ from service.settings import Settings
 MOST_REDIRECTS = 5
 # A whole download may take this many times the timeout for silence.
 DEADLINE_TIMEOUTS = 10
-DEFAULT_PAUSE = 60
+# Enough of an answer to see whether it is an HTML page.
+HEAD_BYTES = 200
+# A shorter key could be in the data by chance.
+SHORTEST_RECOGNISED_KEY = 8
+_REFUSALS_OF_A_KEY = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
+_TRANSIENT_REFUSALS = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 @dataclass(frozen=True)
 class FeedClient:
-    """`key` is headers that go with the first request only, and so to no redirect."""
+    """Requests paths under `base_url`, or whole URLs if there is none.
+
+    `key` holds the headers that authenticate. They are not sent on after a redirect, which may lead to another host.
+    """
 
     settings: Settings
     base_url: str | None = None
@@ -29,7 +39,10 @@ class FeedClient:
     quota: Quota | None = None
 
     def get(self, url: str, *, accept: Collection[int] = (), spare: int = 0, **params: Any) -> tuple[int, bytes]:
-        """The status and the body of a 200, or of an answer whose status is in `accept`."""
+        """Return the status and the body of a 200, or of an answer whose status is in `accept`.
+
+        Any other raises FeedError or NotYetError. `spare` is the number of requests to leave in the quota.
+        """
         if self.quota:
             self.quota.take(spare)
         target = httpx.URL(f"{self.base_url.rstrip('/')}{url}", params=params) if self.base_url else url
@@ -41,22 +54,27 @@ class FeedClient:
             raise FeedError("The feed's answer was truncated or garbled.", transient=True) from None
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             raise FeedError(f"The feed could not be reached ({type(error).__name__}).", transient=True) from None
-        self._check(response, body, accept)
+        self._heed_rate_limit(response)
+        if response.status_code not in accept:
+            self._check_status(response)
+            self._check_body(body)
         return response.status_code, body
 
     def _follow(self, url: str) -> tuple[httpx.Response, bytes]:
+        """Follow redirects, checking each hop against the outbound policy."""
         with http_client(self.settings, DEADLINE_TIMEOUTS) as client:
             for hop in range(MOST_REDIRECTS + 1):
                 if reason := refusal(url, self.settings.allowed_hosts, self.base_url):
                     raise FeedError(f"The feed's {'redirect' if hop else 'URL'} was refused. {reason}")
                 with client.stream("GET", url, headers={} if hop else self.key) as response:
                     if response.next_request is None:
-                        return response, self._body(response) if response.status_code == 200 else b""
+                        return response, self._body(response) if response.status_code == HTTPStatus.OK else b""
                     url = str(response.next_request.url)
         raise FeedError(f"The feed redirected more than {MOST_REDIRECTS} times.")
 
     def _body(self, response: httpx.Response) -> bytes:
-        body, limit = bytearray(), self.settings.max_upload_bytes
+        body = bytearray()
+        limit = self.settings.max_upload_bytes
         if "," in response.headers.get("content-encoding", ""):
             raise FeedError("The feed's answer is compressed more than once.")
         for chunk in response.iter_bytes():
@@ -65,50 +83,37 @@ class FeedClient:
                 raise FeedError(f"The feed's answer is over {limit:,} bytes (max_upload_bytes).")
         # With neither a length nor chunks, a dropped connection looks like the end of the file.
         unframed = not {"content-length", "transfer-encoding"} & response.headers.keys()
-        if unframed and b"\n" in body and _is_delimited_text(body) and not body.endswith(b"\n"):
+        data = bytes(body)
+        if unframed and ends_within_a_line(data):
             raise httpx.ReadError("the last line has no end")
-        return bytes(body)
+        return data
 
-    def _check(self, response: httpx.Response, body: bytes, accept: Collection[int]) -> None:
-        status, asked_wait = response.status_code, retry_after(response)
-        if self.quota and (status == 429 or response.headers.get("x-ratelimit-remaining") == "0"):
-            waits = (
-                asked_wait,
-                retry_after(response, "x-ratelimit-reset"),
-                max(min(self.quota.limits) / 4, DEFAULT_PAUSE),
-            )
-            pause = min(max(next(wait for wait in waits if wait is not None), 1), max(self.quota.limits))
-            self.quota.pause(pause)
-            if status == 429:
-                raise NotYetError(pause, f"the request quota of {self.quota.feed}")
-        if status in accept:
+    def _heed_rate_limit(self, response: httpx.Response) -> None:
+        """If the feed says that the quota is spent, pause every schedule that uses it."""
+        was_refused = response.status_code == HTTPStatus.TOO_MANY_REQUESTS
+        was_the_last = response.headers.get("x-ratelimit-remaining") == "0"
+        if self.quota is None or not (was_refused or was_the_last):
             return
-        if status in (401, 403) and self.key:
+        asked_wait = retry_after(response)
+        if asked_wait is None:
+            asked_wait = retry_after(response, "x-ratelimit-reset")
+        seconds = self.quota.pause(asked_wait)
+        if was_refused:
+            raise NotYetError(seconds, f"the request quota of {self.quota.feed}")
+
+    def _check_status(self, response: httpx.Response) -> None:
+        status = response.status_code
+        if status in _REFUSALS_OF_A_KEY and self.key:
             raise FeedError(f"The feed refused this service's key ({status}). Ask the operator to check it.")
-        if status == 204 or (status == 200 and not body.strip()):
+        if status not in (HTTPStatus.OK, HTTPStatus.NO_CONTENT):
+            transient = status in _TRANSIENT_REFUSALS or status >= HTTPStatus.INTERNAL_SERVER_ERROR
+            raise FeedError(f"The feed answered {status}.", transient=transient, retry_after=retry_after(response))
+
+    def _check_body(self, body: bytes) -> None:
+        if not body.strip():
             raise FeedError("The feed is empty: it has no data for the window.")
-        if status != 200:
-            raise FeedError(
-                f"The feed answered {status}.", transient=status in (408, 429) or status >= 500, retry_after=asked_wait
-            )
-        if body[:200].removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"<"):
+        if body[:HEAD_BYTES].removeprefix(BOM_UTF8).lstrip().startswith(b"<"):
             raise FeedError("The feed answered with an HTML page instead of data.")
-        if any(secret.encode() in body for secret in self.key.values() if len(secret) >= 8):
+        # An error about the data could quote the key to the schedule's owner.
+        if any(secret.encode() in body for secret in self.key.values() if len(secret) >= SHORTEST_RECOGNISED_KEY):
             raise FeedError("The feed's answer repeats this service's key, so it was discarded.")
-
-
-def _is_delimited_text(data: bytes | bytearray) -> bool:
-    """The other formats show by themselves when they are cut short."""
-    return b"\0" not in data[:1000] and not data[:100].lstrip().startswith((b"\x1f\x8b", b"PK", b"PAR1", b"[", b"{"))
-
-
-def check_last_line(data: bytes) -> None:
-    """The readers take a short row for one whose last cells are empty. At a download's end it means a cut."""
-    lines = data[-20_000:].split(b"\n")
-    if len(lines) < 3 or not lines[-1].strip() or not _is_delimited_text(data):
-        return
-    previous, last = (line.decode("latin-1").replace("\r", "") for line in lines[-2:])
-    delimiter = max(",;\t|", key=previous.count)
-    widths = [len(next(csv.reader([line], delimiter=delimiter), [])) for line in (previous, last)]
-    if widths[1] < widths[0]:
-        raise FeedError("The feed is truncated: its last row is cut short.", transient=True)

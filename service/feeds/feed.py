@@ -1,19 +1,26 @@
-"""What a feed is given, and the three ways in which it can answer."""
+"""What a feed is: what it is given, and the three ways in which it can answer."""
 
+from abc import abstractmethod
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from pydantic import SecretStr
+
+from cfss_engine.options import StrictModel
 from service.database.connections import Database
-from service.schedules.models import FeedSource
+from service.errors import InvalidRequestError
 from service.settings import Settings
 
 
 @dataclass(frozen=True)
-class Job:
-    """`state` is the feed's own to change. It is stored while the run waits, so work resumes where it stopped."""
+class Fetch:
+    """One attempt to get the days from `start` to `end`, both included.
 
-    source: FeedSource
+    `state` is the feed's own to change, with values that JSON can hold. It is stored while the run waits,
+    so that the next attempt resumes where this one stopped.
+    """
+
     start: date
     end: date
     state: dict[str, Any]
@@ -31,7 +38,7 @@ class Download:
 
 
 class NotYetError(Exception):
-    """Come back later; nothing is wrong. A feed never sleeps."""
+    """Nothing is wrong, but the run should try again in `seconds`. Raising this, unlike sleeping, frees the thread."""
 
     def __init__(self, seconds: float, reason: str) -> None:
         super().__init__(reason)
@@ -40,9 +47,41 @@ class NotYetError(Exception):
 
 
 class FeedError(Exception):
-    """The text is shown to the owner, so it holds no key and nothing that the feed sent."""
+    """The feed failed. If the failure is `transient`, the run tries again.
+
+    The text is shown to the owner, so it must hold no key and nothing that the feed sent.
+    """
 
     def __init__(self, cause: str, *, transient: bool = False, retry_after: float | None = None) -> None:
         super().__init__(cause)
         self.transient = transient
         self.retry_after = retry_after
+
+
+class Feed(StrictModel):
+    """A schedule's `source`. A subclass declares `kind` as a literal, and whatever else the caller chooses."""
+
+    @abstractmethod
+    def check(self, settings: Settings, today: date) -> None:
+        """Raise InvalidRequestError if this service cannot use the source. It is called as a schedule is saved."""
+
+    @abstractmethod
+    def fetch(self, job: Fetch) -> Download:
+        """Get the data, or raise NotYetError or FeedError. Send requests through a `FeedClient`."""
+
+
+def check_key(kind: str, key: SecretStr | None) -> None:
+    """For `Feed.check`: refuse the schedule if the operator has not set the feed's key."""
+    if key is None:
+        raise InvalidRequestError(_no_key(kind), field="source.kind")
+
+
+def reveal_key(kind: str, key: SecretStr | None) -> str:
+    """For `Feed.fetch`: the key's text. The operator may have withdrawn it since the schedule was saved."""
+    if key is None:
+        raise FeedError(_no_key(kind))
+    return key.get_secret_value()
+
+
+def _no_key(kind: str) -> str:
+    return f"This service has no key for {kind}. Ask the operator to set CFSS_{kind.upper()}_API_KEY."

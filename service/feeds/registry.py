@@ -1,8 +1,12 @@
-"""The sources of a schedule. A new one is a model, one module with a `fetch`, and one entry here."""
+"""The feeds that a schedule can use.
 
-from collections.abc import Callable
+To add one, write a module with a subclass of `Feed`, and name that class in `FeedSource`.
+"""
+
+from typing import Annotated
+
+from pydantic import Field
 
 from service.feeds import geodair, openaq, url
-from service.feeds.feed import Download, Job
 
-FEEDS: dict[str, Callable[[Job], Download]] = {"url": url.fetch, "geodair": geodair.fetch, "openaq": openaq.fetch}
+FeedSource = Annotated[url.UrlSource | geodair.GeodairSource | openaq.OpenaqSource, Field(discriminator="kind")]

@@ -11,11 +11,11 @@ from cfss_engine.version import __version__
 from service.database.migrate import SchemaError, check_schema
 from service.database.outages import DiskFullError
 from service.database.room import check_room
-from service.errors import ServiceError
+from service.errors import UnavailableError
 from service.http.dependencies import App
-from service.http.problems import problems
+from service.http.problems import RETRY_AFTER_SECONDS, problems
+from service.jobs.stages import tasks_waiting_for_room
 from service.jobs.workers import WorkerCounts, count_workers
-from service.scans.ledger import steps_waiting_for_room
 
 router = APIRouter(tags=["health"])
 
@@ -36,23 +36,23 @@ async def get_health() -> Alive:
     return Alive()
 
 
-@router.get("/readyz", responses=problems(503))
+@router.get("/readyz", responses=problems(UnavailableError))
 def get_readiness(app: App) -> Ready:
     """The database has room, and it, the broker and at least one consuming worker are there."""
     with app.database.read() as connection:
         try:
             check_schema(connection)
         except SchemaError as error:
-            raise ServiceError(503, str(error), retry_after=5) from None
+            raise UnavailableError(str(error), retry_after=RETRY_AFTER_SECONDS) from None
         check_room(connection)
-        if steps_waiting_for_room(connection):  # there is some, but not enough
+        if tasks_waiting_for_room(connection):  # the disk has some room, but not enough for them
             raise DiskFullError
         workers = count_workers(connection, app.settings.lease_seconds)
     if fault := app.broker.fault():
-        raise ServiceError(503, f"{fault} Scans are accepted, and run when it returns.", retry_after=5)
+        raise UnavailableError(f"{fault} Scans are accepted, and run when it returns.", retry_after=RETRY_AFTER_SECONDS)
     if not workers.consuming:
         detail = f"No worker is consuming ({workers.stalled} starting or stalled). Start or restart `cfss worker`."
-        raise ServiceError(503, detail, retry_after=5)
+        raise UnavailableError(detail, retry_after=RETRY_AFTER_SECONDS)
     return Ready(workers=workers)
 
 

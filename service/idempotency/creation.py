@@ -11,18 +11,24 @@ from fastapi import Depends, Header, Request
 from service.database.connections import Database, now
 from service.database.rows import Row, count, new_id
 from service.database.schema import datasets, idempotency_keys, runs, scans, schedules
-from service.errors import ServiceError
-from service.http.dependencies import App, Owner
+from service.errors import GoneError, InvalidRequestError
+from service.http.dependencies import App
 from service.http.root_path import route_path
 from service.idempotency.key_spellings import HEADER_PATTERN, spellings
+from service.keys.authentication import Owner
 from service.keys.store import lock_owner
 
+# The table of a resource, by the prefix of its id.
 _TABLES = {"ds": datasets, "scan": scans, "sched": schedules, "run": runs}
 
 
 @dataclass(frozen=True)
-class Once:
-    """`path` is the one requested, `pattern` is its route's, and `key` is the header as it was sent."""
+class IdempotentCreator:
+    """Creates what a POST asks for, unless an earlier request with the same key already has.
+
+    `path` is the one requested, `pattern` is its route's, and `key` is the header as it was sent, if it was.
+    A *fingerprint* is a digest of the request's content. It shows when a key is reused for something else.
+    """
 
     database: Database
     owner: str
@@ -36,16 +42,19 @@ class Once:
             return self._earlier(connection, fingerprint)
 
     def create(self, fingerprint: str, prefix: str, insert: Callable[[sa.Connection, str], None]) -> str:
-        """Run `insert` with a new id, under the owner's lock, which is also what settles a race."""
+        """Return the id that an earlier request created, or else run `insert` with a new one and return that."""
         with self.database.write() as connection:
+            # Of two requests that race, the second waits here, and then finds the record of the first.
             lock_owner(connection, self.owner)
-            if (id := self._earlier(connection, fingerprint)) is None:
-                insert(connection, id := new_id(prefix))
-                if self.key is not None:
-                    record = {"fingerprint": fingerprint, "resource_id": id, "created_at": now(connection)}
-                    connection.execute(
-                        idempotency_keys.insert().values(owner=self.owner, route=self.path, key=self.key, **record)
-                    )
+            if (earlier_id := self._earlier(connection, fingerprint)) is not None:
+                return earlier_id
+            id = new_id(prefix)
+            insert(connection, id)
+            if self.key is not None:
+                record = {"fingerprint": fingerprint, "resource_id": id, "created_at": now(connection)}
+                connection.execute(
+                    idempotency_keys.insert().values(owner=self.owner, route=self.path, key=self.key, **record)
+                )
             return id
 
     def _earlier(self, connection: sa.Connection, fingerprint: str) -> str | None:
@@ -53,11 +62,11 @@ class Once:
             return None
         if row.fingerprint != fingerprint:
             detail = "This Idempotency-Key was used with another body. Use a new key for a new request."
-            raise ServiceError(422, detail, field="Idempotency-Key")
+            raise InvalidRequestError(detail, field="Idempotency-Key")
         table = _TABLES[row.resource_id.partition("_")[0]]
         if not count(connection, table, table.c.id == row.resource_id):  # a late retry must not bring it back
-            raise ServiceError(
-                410, "What this Idempotency-Key created has been deleted. Use a new key.", field="Idempotency-Key"
+            raise GoneError(
+                "What this Idempotency-Key created has been deleted. Use a new key.", field="Idempotency-Key"
             )
         return str(row.resource_id)
 
@@ -76,7 +85,7 @@ class Once:
         return connection.execute(closest_first).first()
 
 
-async def _once(
+async def _creator(
     request: Request,
     app: App,
     owner: Owner,
@@ -88,9 +97,9 @@ async def _once(
             description="A repeat with this key returns the same resource. It may be bare or in double quotes.",
         ),
     ] = None,
-) -> Once:
+) -> IdempotentCreator:
     path = quote(route_path(request.scope))  # it is the caller's text, and Postgres refuses a NUL
-    return Once(app.database, owner, path, request.scope["route"].path, key)
+    return IdempotentCreator(app.database, owner, path, request.scope["route"].path, key)
 
 
-Idempotency = Annotated[Once, Depends(_once)]
+Idempotency = Annotated[IdempotentCreator, Depends(_creator)]

@@ -1,4 +1,8 @@
-"""Hints to the workers that the ledger has work. A hint names nothing, so losing or repeating one is harmless."""
+"""Waking the workers, through Celery and Redis.
+
+A *hint* is an empty message that tells a worker to look for tasks in the database. The work itself is never in Redis,
+so a hint that is lost or repeated does no harm.
+"""
 
 import logging
 import time
@@ -19,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 
 def queue_of(worker: str) -> str:
+    """The queue that only this worker consumes."""
     return f"cfss.{worker}"
 
 
@@ -35,8 +40,11 @@ class Broker:
         self._logged_fault: str | None = None
 
     def hint(self, count: int = 1, queue: str = SHARED_QUEUE) -> None:
-        """Call this after the commit. It never fails: the sweeper makes up for what is not sent."""
-        if time.monotonic() < self._resume_at:
+        """Wake up to `count` processes. Call this after the commit, or they may look too early.
+
+        It never raises: the sweepers send hints of their own for any task that waits.
+        """
+        if time.monotonic() < self._resume_at:  # or each request would wait for a dead broker's timeout
             return
         try:
             for _ in range(min(count, MOST_HINTS)):
@@ -61,7 +69,7 @@ class Broker:
         return None
 
     def _count(self, queue: str) -> int:
-        """This is asked every second or so, so a fault is logged only when it begins or changes."""
+        """The length of a queue. It is asked for often, so a fault is logged only when it begins or changes."""
         waiting = 0
         try:
             # Redis has no empty lists, so an empty queue is a ChannelError.

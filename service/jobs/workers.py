@@ -1,4 +1,4 @@
-"""Which workers are there. Each worker's sweeper reports it `seen`; it is `consuming` only if hints get through."""
+"""Which workers are there. A worker is *seen* while its sweeper runs, and *consuming* while it takes hints."""
 
 from datetime import datetime, timedelta
 
@@ -9,6 +9,9 @@ from service.database.connections import insert_if_absent, now
 from service.database.rows import count
 from service.database.schema import workers
 
+# A report counts for one lease, but for at least this long, so that a short lease does not hide a worker.
+SHORTEST_MEMORY_SECONDS = 5
+
 
 class WorkerCounts(Document):
     consuming: int
@@ -17,7 +20,7 @@ class WorkerCounts(Document):
 
 
 def report_seen(connection: sa.Connection, name: str) -> datetime | None:
-    """Returns when the worker last consumed."""
+    """Record that the worker's sweeper is running. Returns when the worker last consumed, if it ever has."""
     moment = now(connection)
     insert_if_absent(connection, workers, name=name, seen_at=moment)
     update = workers.update().where(workers.c.name == name).values(seen_at=moment)
@@ -34,7 +37,8 @@ def forget_worker(connection: sa.Connection, name: str) -> None:
 
 
 def count_workers(connection: sa.Connection, lease_seconds: float) -> WorkerCounts:
-    recently = now(connection) - timedelta(seconds=max(lease_seconds, 5))
+    recently = now(connection) - timedelta(seconds=max(lease_seconds, SHORTEST_MEMORY_SECONDS))
     consuming = count(connection, workers, workers.c.consumed_at > recently)
     idle = workers.c.consumed_at.is_(None) | (workers.c.consumed_at <= recently)
-    return WorkerCounts(consuming=consuming, stalled=count(connection, workers, workers.c.seen_at > recently, idle))
+    stalled = count(connection, workers, workers.c.seen_at > recently, idle)
+    return WorkerCounts(consuming=consuming, stalled=stalled)

@@ -1,4 +1,4 @@
-"""Keys are long and random, so one fast hash keeps them safe at rest."""
+"""Owners and API keys in the database. A key is long and random, so storing one fast hash of it is safe."""
 
 import base64
 import hashlib
@@ -11,28 +11,30 @@ import sqlalchemy as sa
 from service.database.connections import insert_if_absent, now
 from service.database.rows import Row, new_id
 from service.database.schema import api_keys, owners
-from service.errors import ServiceError
+from service.errors import InvalidRequestError, NotFoundError
 
 # Owns whatever is made while the service has no keys.
 LOCAL_OWNER = "local"
+SECRET_BYTES = 32
 
 
 def new_webhook_secret() -> str:
-    return "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+    return "whsec_" + base64.b64encode(secrets.token_bytes(SECRET_BYTES)).decode()
 
 
 def lock_owner(connection: sa.Connection, owner: str) -> Row:
-    """Create the owner if need be. The lock makes counting against a quota safe."""
+    """Lock the owner's row, creating it if need be. Two requests then cannot both take the last place in a quota."""
     insert_if_absent(connection, owners, name=owner, webhook_secret=new_webhook_secret())
     return connection.execute(sa.select(owners).where(owners.c.name == owner).with_for_update(key_share=True)).one()
 
 
 def create_key(connection: sa.Connection, owner: str) -> tuple[str, str]:
-    """The key's id, and the key, which is not stored."""
+    """Make a key for the owner. Returns its id and the key itself, which cannot be recovered later."""
     if not re.fullmatch(r"\w[\w.@ -]{0,99}", owner):
-        raise ServiceError(422, "An owner's name is up to 100 letters, digits, spaces and . _ @ - characters.")
+        raise InvalidRequestError("An owner's name is up to 100 letters, digits, spaces and . _ @ - characters.")
     lock_owner(connection, owner)
-    id, token = new_id("key"), f"cfss_{secrets.token_hex(32)}"
+    id = new_id("key")
+    token = f"cfss_{secrets.token_hex(SECRET_BYTES)}"
     connection.execute(api_keys.insert().values(id=id, owner=owner, digest=_digest(token), created_at=now(connection)))
     return id, token
 
@@ -45,7 +47,7 @@ def revoke_key(connection: sa.Connection, id_or_key: str) -> None:
     chosen = (api_keys.c.id == id_or_key) | (api_keys.c.digest == _digest(id_or_key))
     revoked_at = sa.func.coalesce(api_keys.c.revoked_at, sa.literal(now(connection), api_keys.c.revoked_at.type))
     if not connection.execute(api_keys.update().where(chosen).values(revoked_at=revoked_at)).rowcount:
-        raise ServiceError(404, "There is no such key. `cfss keys list` shows the ids.")
+        raise NotFoundError("There is no such key. `cfss keys list` shows the ids.")
 
 
 def owner_of(connection: sa.Connection, token: str) -> str | None:
@@ -54,7 +56,7 @@ def owner_of(connection: sa.Connection, token: str) -> str | None:
 
 
 def has_keys(connection: sa.Connection) -> bool:
-    """Revoked keys count: revoking the last one must not open the service to all."""
+    """Whether a key was ever made. Revoked keys count: revoking the last one must not open the service to all."""
     return connection.execute(sa.select(api_keys.c.id).limit(1)).first() is not None
 
 

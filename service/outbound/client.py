@@ -1,4 +1,4 @@
-"""What all outbound requests share."""
+"""The HTTP client for feeds and webhooks, which has a deadline for the whole exchange."""
 
 import socket
 import ssl
@@ -16,17 +16,21 @@ from cfss_engine.version import __version__
 from service.settings import Settings
 
 LONGEST_WAIT = 24 * 3600
+# Python refuses to convert a very long run of digits.
+MOST_DIGITS = 19
 
 
 @cache
 def _trust() -> ssl.SSLContext:
+    """Shared by all clients, as loading the certificates is slow."""
     return httpx.create_ssl_context()
 
 
 @contextmanager
 def http_client(settings: Settings, timeouts: int = 1) -> Iterator[httpx.Client]:
-    """A client whose connections are cut after that many `timeouts` in all, however the peer trickles its bytes.
+    """A client whose connections are cut once `timeouts` times request_timeout_seconds have passed.
 
+    httpx only limits each silence, so a peer that trickles bytes could hold a thread for ever.
     It never follows a redirect by itself: each hop has to pass the outbound policy.
     """
     connections: list[socket.socket] = []
@@ -65,10 +69,11 @@ def http_client(settings: Settings, timeouts: int = 1) -> Iterator[httpx.Client]
 
 
 def retry_after(response: httpx.Response, header: str = "retry-after") -> float | None:
-    """The seconds to wait, from a number or from a date."""
+    """The seconds that a header asks us to wait, as a number or as a date. None if it is missing or unreadable."""
     value = response.headers.get(header, "").strip()
-    if value.isdecimal() and len(value) < 20:
+    if value.isdecimal() and len(value) <= MOST_DIGITS:
         return min(int(value), LONGEST_WAIT)
     with suppress(ValueError, OverflowError):
-        return min(max(parsedate_to_datetime(value).timestamp() - time.time(), 0), LONGEST_WAIT)
+        seconds = parsedate_to_datetime(value).timestamp() - time.time()
+        return min(max(seconds, 0), LONGEST_WAIT)
     return None

@@ -7,7 +7,7 @@ from typing import Literal
 from cfss_engine.results.models import ScanResult
 from service.database.connections import Database
 from service.results.loading import load_result
-from service.scans.models import SitesDocument
+from service.results.models import SitesDocument
 from service.settings import Settings
 
 Format = Literal["json", "csv", "geojson", "html"]

@@ -1,68 +1,30 @@
-"""Results in the database: the document as it is served, and rows that other systems can query."""
+"""Reading a result back from the database, under today's rules of suppression."""
 
 import json
 from operator import itemgetter
 
 import sqlalchemy as sa
 
-from cfss_engine.output.result import ScanResult
+from cfss_engine.privacy import PRIVACY_RULES
 from cfss_engine.privacy.summaries import is_private
-from cfss_engine.privacy.suppression import PRIVACY_RULES, suppress_result
-from cfss_engine.results.models import ScanDetails, SiteMembership, WholeResult
+from cfss_engine.privacy.suppression import suppress_result
+from cfss_engine.results.models import ScanDetails, ScanResult, SiteMembership
 from service.database.rows import Row, count, fetch
-from service.database.schema import clusters, results, scan_sites, scans
+from service.database.schema import UNFINISHED, results, scan_sites, scans
 from service.datasets.store import dataset_if_kept
-from service.errors import ServiceError, not_found
+from service.errors import ConflictError, not_found
 from service.links import public_path
-from service.scans.models import UNFINISHED
-
-
-def insert_result(connection: sa.Connection, scan_id: str, result: WholeResult) -> None:
-    connection.execute(
-        results.insert().values(
-            scan_id=scan_id,
-            document=result.model_dump_json(),
-            details=result.details.model_dump_json(exclude={"sample_trajectories"}),
-            sample_trajectories=[sample.model_dump() for sample in result.details.sample_trajectories],
-            privacy_rules=PRIVACY_RULES,
-        )
-    )
-    connection.execute(
-        clusters.insert(),
-        [
-            {
-                "scan_id": scan_id,
-                **cluster.model_dump(include={"rank", "individuals", "statistic", "p_value", "significant"}),
-                **cluster.window.model_dump(include={"shape", "centre", "radius"}),
-            }
-            for cluster in result.clusters
-        ],
-    )
-    listed = {site: cluster.rank for cluster in result.clusters for site in cluster.sites}
-    connection.execute(
-        scan_sites.insert(),
-        [
-            {
-                "scan_id": scan_id,
-                **site.model_dump(exclude={"position"}),
-                "listed_cluster": listed.get(site.site),
-                "x": site.position[0],
-                "y": site.position[1],
-            }
-            for site in result.sites
-        ],
-    )
 
 
 def finished_scan(connection: sa.Connection, owner: str, scan_id: str) -> Row:
-    """The row of a scan that has a result."""
+    """The row of a scan that has succeeded. For any other, ConflictError says why there is no result."""
     scan = fetch(connection, scans, owner, scan_id)
     if scan.status in UNFINISHED:
         detail = f"The scan is {scan.status}. Wait for it with GET {public_path('/v1/scans')}/{scan.id}?wait=30."
-        raise ServiceError(409, detail, retry_after=1)
+        raise ConflictError(detail, retry_after=1)
     if scan.status != "succeeded":
         cause = f"failed: {scan.error['detail']}" if scan.error else "was cancelled. Submit it again."
-        raise ServiceError(409, f"There is no result, as the scan {cause}")
+        raise ConflictError(f"There is no result, as the scan {cause}")
     return scan
 
 

@@ -9,13 +9,14 @@ from fastapi.responses import HTMLResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from cfss_engine.output.result import ScanResult
-from cfss_engine.results.models import EncodingFunctions, ResultDocument
-from service.http.dependencies import App, Owner, Services
+from cfss_engine.results.models import EncodingFunctions, ResultDocument, ScanResult
+from service.errors import ConflictError, NotFoundError
+from service.http.dependencies import App, Services
 from service.http.problems import problems
+from service.keys.authentication import Owner
 from service.results.exports import Format, export, export_in_own_process
 from service.results.loading import count_sites, finished_scan, load_result
-from service.scans.models import PermutationsDocument, SitesDocument
+from service.results.models import PermutationsDocument, SitesDocument
 
 # The report needs nothing but its own styles, so a browser is told to allow nothing else.
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -27,7 +28,7 @@ _OTHER_FORMATS: dict[int | str, dict[str, Any]] = {
     }
 }
 
-router = APIRouter(prefix="/v1/scans/{id}", tags=["results"], responses=problems(404, 409))
+router = APIRouter(prefix="/v1/scans/{id}", tags=["results"], responses=problems(NotFoundError, ConflictError))
 
 
 def _without_sites(app: Services, owner: str, id: str) -> ScanResult:
@@ -36,7 +37,7 @@ def _without_sites(app: Services, owner: str, id: str) -> ScanResult:
 
 
 async def _export(request: Request, app: Services, owner: str, id: str, format: Format) -> bytes:
-    """Write out a whole result, in its turn. While it waits, a request holds no thread and no connection."""
+    """Write out a whole result. Exports queue, and a request holds no thread and no connection while it waits."""
 
     def size() -> int:
         with app.database.read() as connection:
@@ -45,7 +46,7 @@ async def _export(request: Request, app: Services, owner: str, id: str, format: 
     if await run_in_threadpool(size) <= MOST_SITES_OF_A_SMALL_EXPORT:
         return await anyio.to_thread.run_sync(export, app.database, owner, id, format, limiter=app.small_exports)
     async with app.large_exports:
-        if await request.is_disconnected():
+        if await request.is_disconnected():  # the caller gave up while it waited
             raise ClientDisconnect
         return await anyio.to_process.run_sync(export_in_own_process, app.settings, owner, id, format)
 

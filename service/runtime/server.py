@@ -8,11 +8,12 @@ import uvicorn
 
 from service.app import create_app
 from service.disk import pin_temporary_folder
-from service.http.dependencies import is_loopback
+from service.keys.authentication import is_loopback
 from service.logs import configure_logging
 from service.settings import Settings
 
 GRACE_SECONDS = 20
+KEEP_ALIVE_SECONDS = 75
 
 
 def serve(listener: socket.socket, settings: Settings) -> None:
@@ -26,7 +27,7 @@ def serve(listener: socket.socket, settings: Settings) -> None:
         access_log=False,
         server_header=False,
         timeout_graceful_shutdown=GRACE_SECONDS,
-        timeout_keep_alive=75,
+        timeout_keep_alive=KEEP_ALIVE_SECONDS,
     )
     server = uvicorn.Server(config)
     app.state.services.stopping = lambda: server.should_exit

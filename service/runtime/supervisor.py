@@ -5,25 +5,30 @@ import os
 import signal
 import socket
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from service.errors import ServiceError
+from service.errors import CommandError
+from service.subprocesses import python_module
 
 # The sweeper's exit code when the worker beside it has stopped consuming.
 RESTART_WORKER = 75
 GRACE_SECONDS = 25
+# A child that dies young is restarted after twice the last pause and a little more. At the longest, we give up.
+BACK_OFF_INCREMENT = 0.25
 LONGEST_BACK_OFF = 10
+TICK_SECONDS = 0.1
+DRAINING_TICK_SECONDS = 0.05
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 logger = logging.getLogger(__name__)
 
 
 @dataclass
 class Child:
-    """A command in a process group of its own. One that `stops_last` outlives the others' draining."""
+    """A command that runs in a process group of its own. If it `stops_last`, it runs on while the others drain."""
 
     name: str
     command: Sequence[str]
@@ -43,7 +48,8 @@ class Child:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
         )
-        # The pipe closes however the supervisor ends, SIGKILL included, and the group goes with it.
+        # The tether is a shell in the child's group that waits on a pipe from us, and then kills the group.
+        # The pipe closes however the supervisor ends, SIGKILL included, so no child is left behind.
         tether = ["/bin/sh", "-c", "trap '' TERM INT HUP; read -r _; kill -s KILL 0"]
         self.processes = [main, subprocess.Popen(tether, stdin=subprocess.PIPE, process_group=main.pid)]
 
@@ -64,11 +70,6 @@ class Child:
         self.processes = []
 
 
-def python_module(name: str, *arguments: object) -> list[str]:
-    # -P keeps a folder called service or worker in the user's directory from being imported instead of ours.
-    return [sys.executable, "-P", "-m", name, *map(str, arguments)]
-
-
 def worker_children(processes: int) -> list[Child]:
     name = f"{socket.gethostname()}-{os.getpid()}-{os.urandom(2).hex()}"
     return [
@@ -79,50 +80,64 @@ def worker_children(processes: int) -> list[Child]:
 
 def supervise(children: list[Child], settings: Mapping[str, str], on_tick: Callable[[], None] = lambda: None) -> None:
     """Run until SIGINT, SIGTERM or SIGHUP, then drain. A second signal cuts the draining short."""
-    # Parallelism comes from processes, and a BLAS thread pool does not survive a fork.
-    threads = dict.fromkeys(
-        ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-    )
     environment = {
         **os.environ,
-        **threads,
+        # Parallelism comes from processes, and a BLAS thread pool does not survive a fork.
+        **dict.fromkeys(_THREAD_LIMITS, "1"),
         "PYTHONWARNINGS": "ignore:You're running the worker with superuser",
         **settings,
     }
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respects nohup
-            signal.signal(number, lambda received, _: signals.append(received))
+    signals = _collect_signals()
     try:
         while not signals:
             for child in children:
                 _keep_running(child, children, environment)
             on_tick()
-            time.sleep(0.1)
-        for last in (False, True):
-            stopping = [child for child in children if child.stops_last == last]
-            for child in stopping:
-                child.terminate()
-            deadline = time.monotonic() + GRACE_SECONDS
-            while len(signals) < 2 and time.monotonic() < deadline and any(c.exit_code is None for c in stopping):
-                time.sleep(0.05)
+            time.sleep(TICK_SECONDS)
+        _drain([child for child in children if not child.stops_last], signals)
+        _drain([child for child in children if child.stops_last], signals)
     finally:
         for child in children:
             child.kill()
 
 
+def _collect_signals() -> list[int]:
+    """A list to which each signal to stop is added as it arrives."""
+    signals: list[int] = []
+    stopping = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+        stopping.append(signal.SIGHUP)
+    for number in stopping:
+        signal.signal(number, lambda received, _: signals.append(received))
+    return signals
+
+
+def _drain(children: list[Child], signals: list[int]) -> None:
+    """Ask the children to stop, and wait until they have, their time is up, or a second signal comes."""
+    for child in children:
+        child.terminate()
+    deadline = time.monotonic() + GRACE_SECONDS
+    while any(child.exit_code is None for child in children):
+        if len(signals) > 1 or time.monotonic() >= deadline:
+            return
+        time.sleep(DRAINING_TICK_SECONDS)
+
+
 def _keep_running(child: Child, children: list[Child], environment: Mapping[str, str]) -> None:
-    if not child.processes and time.monotonic() >= child.start_at:
-        child.start(environment)
-    elif child.processes and (code := child.exit_code) is not None:
-        logger.error(
-            "A child ended, and will be restarted.", extra={"fields": {"child": child.name, "exit_code": code}}
-        )
-        short_lived = time.monotonic() - child.start_at < LONGEST_BACK_OFF
-        child.back_off = min(2 * child.back_off + 0.25, LONGEST_BACK_OFF) if short_lived else 0
-        if child.back_off == LONGEST_BACK_OFF:
-            raise ServiceError(500, f"The {child.name} keeps failing as it starts. The log above has the cause.")
-        child.start_at = time.monotonic() + child.back_off
-        for ended in children:
-            if ended is child or (code == RESTART_WORKER and ended.name == "worker"):
-                ended.kill()
+    """Start a child whose time has come; or, if it has ended, clear it away and set the time of its next start."""
+    if not child.processes:
+        if time.monotonic() >= child.start_at:
+            child.start(environment)
+        return
+    code = child.exit_code
+    if code is None:
+        return
+    logger.error("A child ended, and will be restarted.", extra={"fields": {"child": child.name, "exit_code": code}})
+    short_lived = time.monotonic() - child.start_at < LONGEST_BACK_OFF
+    child.back_off = min(2 * child.back_off + BACK_OFF_INCREMENT, LONGEST_BACK_OFF) if short_lived else 0
+    if child.back_off == LONGEST_BACK_OFF:
+        raise CommandError(f"The {child.name} keeps failing as it starts. The log above has the cause.")
+    child.start_at = time.monotonic() + child.back_off
+    for other in children:
+        if other is child or (code == RESTART_WORKER and other.name == "worker"):
+            other.kill()

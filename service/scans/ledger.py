@@ -1,17 +1,13 @@
-"""The steps of a scan: claimed under a lease, and finished once.
+"""The ledger: what a worker can do with a scan's tasks, and what each outcome means for the scan.
 
-Every change to a claimed step is fenced by its attempt number, so a worker that lost its lease can
-change nothing. A transaction that takes both locks takes the scan's before the step's.
-
-A step is `pending`, `running` or `done`; or `waiting` until `lease_until`, after it found no room on the disk.
+`service.jobs.queue` explains the leases, and `service.jobs.stages` the tasks. Each method that ends a claim raises
+LeaseLostError, and changes nothing, if the scan has ended or the task has passed to another worker.
+A transaction that needs both locks takes the scan's before the task's.
 """
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import timedelta
-from typing import Any
 
 import sqlalchemy as sa
 
@@ -22,174 +18,179 @@ from service.database.outages import DiskFullError
 from service.database.room import check_room
 from service.database.rows import Row, count
 from service.database.schema import prepared_parts, scans, steps
-from service.errors import Problem, problem
-from service.results.loading import insert_result
-from service.scans.store import add_steps, end_scan
+from service.errors import InternalError, Problem
+from service.jobs import stages
+from service.jobs.queue import LeaseLostError
+from service.jobs.stages import DONE, TASKS, Stage
+from service.results.store import insert_result
+from service.scans.store import end_scan
 from service.settings import Settings
 
-CONCLUSION = -1
+# The phase that a scan shows once tasks of this kind are added. Other kinds leave it as it is.
+PHASES = {"permute": "permuting", "conclude": "concluding"}
 # The longest that a sweeper takes to come back to its chores once they have failed, with a margin.
 NOTICE_SECONDS = 5
 
 logger = logging.getLogger(__name__)
 
 
-class LeaseLostError(Exception):
-    """The scan has ended, or the step has been given to another worker."""
-
-
 @dataclass(frozen=True)
 class Claim:
-    """A row of `steps`, as it was claimed, with its scan's row."""
+    """A task's row in the table `steps`, as it was claimed, and its scan's row."""
 
     step: Row
     scan: Row
 
     @property
     def blocks(self) -> range:
+        """A shard's part of its stage's work."""
         return range(self.step.first_block, self.step.end_block)
-
-    @property
-    def turn(self) -> dict[str, object]:
-        return {"due_at": self.step.due_at, "scan_seconds": self.step.scan_seconds}
-
-
-def _held(step: Row) -> Any:
-    fence = ("scan_id", "round", "number", "attempt", "status")
-    return sa.and_(*(steps.c[name] == getattr(step, name) for name in fence))
-
-
-def steps_waiting_for_room(connection: sa.Connection) -> int:
-    return count(connection, steps, steps.c.status == "waiting")
 
 
 class Ledger:
     def __init__(self, database: Database, settings: Settings) -> None:
         self.database = database
-        self.lease = timedelta(seconds=settings.lease_seconds)
+        self.lease_seconds = settings.lease_seconds
         self.max_attempts = settings.max_attempts
 
     def pending(self) -> int:
+        """The number of tasks that wait for a worker."""
         with self.database.read() as connection:
-            return count(connection, steps, steps.c.status == "pending")
+            return count(connection, steps, steps.c.status == TASKS.ready)
 
     def claim(self, *, shorter_than: float | None = None) -> Claim | None:
-        """Take the step whose turn it is. `shorter_than` passes over longer scans, and steps that have failed."""
-        waiting = sa.select(steps).where(steps.c.status == "pending")
-        if shorter_than is not None:
-            waiting = waiting.where(steps.c.scan_seconds < shorter_than, steps.c.failures == 0)
-        waiting = waiting.order_by(steps.c.due_at, steps.c.number).limit(1)
-        with self.database.read() as connection:  # most hints find nothing, and need no lock to learn it
-            if connection.execute(waiting).first() is None:
+        """Take the most urgent task, if there is one.
+
+        With `shorter_than`, take only a task that has never failed, of a scan estimated at fewer seconds than that.
+        """
+        conditions = [] if shorter_than is None else [steps.c.scan_seconds < shorter_than, steps.c.failures == 0]
+        with self.database.read() as connection:
+            if not TASKS.has_work(connection, *conditions):
                 return None
         with self.database.write() as connection:
-            if (step := connection.execute(waiting.with_for_update(skip_locked=True)).first()) is None:
+            task = TASKS.claim(connection, self.lease_seconds, *conditions)
+            if task is None:
                 return None
-            taken = {"status": "running", "attempt": step.attempt + 1, "lease_until": now(connection) + self.lease}
-            step = connection.execute(steps.update().where(_held(step)).values(taken).returning(steps)).one()
-            scan = connection.execute(sa.select(scans).where(scans.c.id == step.scan_id)).one()
-        return Claim(step, scan)
+            scan = connection.execute(sa.select(scans).where(scans.c.id == task.scan_id)).one()
+        return Claim(task, scan)
 
     def mark_started(self, claim: Claim) -> None:
-        """Not a part of `claim`, which holds the step's lock and so may not take the scan's."""
-        if claim.scan.status == "queued":
-            with self.database.write() as connection:
-                started = {"status": "running", "phase": "preparing", "started_at": now(connection)}
-                connection.execute(
-                    scans.update().where(scans.c.id == claim.scan.id, scans.c.status == "queued").values(started)
-                )
+        """Show a queued scan as running. `claim` cannot: it holds the task's lock, so it may not take the scan's."""
+        if claim.scan.status != "queued":
+            return
+        with self.database.write() as connection:
+            still_queued = _update_scan(claim).where(scans.c.status == "queued")
+            connection.execute(still_queued.values(status="running", phase="preparing", started_at=now(connection)))
 
     def renew(self, claim: Claim) -> bool:
         with self.database.write() as connection:
-            renewal = steps.update().where(_held(claim.step)).values(lease_until=now(connection) + self.lease)
-            return bool(connection.execute(renewal).rowcount)
+            return TASKS.renew(connection, claim.step, self.lease_seconds)
+
+    def start_stage(self, claim: Claim, stage: Stage, inputs: bytes) -> None:
+        """Finish an opening or a joining task by adding a stage of any kind to its round.
+
+        `inputs` is what the new tasks need. It replaces the last stage's, in the table `prepared_parts`.
+        """
+        with self.database.write() as connection:
+            _start_stage(connection, claim, claim.step.round, stage, inputs)
 
     def start_round(self, claim: Claim, round: int, prepared: bytes, shards: list[range]) -> None:
-        """Finish a preparation, or a conclusion that calls for another round."""
-        scan_id = claim.scan.id
-        with self._finishing(claim.step, status="done") as connection:
-            write_blob(connection, prepared_parts, scan_id, prepared)
-            add_steps(
-                connection, scan_id, round, claim.turn, [(n, "permute", blocks) for n, blocks in enumerate(shards, 1)]
-            )
-            total = claim.scan.options["permutations"] * (round + 1)
-            connection.execute(scans.update().where(scans.c.id == scan_id).values(phase="permuting", total=total))
+        """Finish a preparation, or a conclusion that calls for another round, by adding that round's permutations."""
+        total = claim.scan.options["permutations"] * (round + 1)
+        with self.database.write() as connection:
+            _start_stage(connection, claim, round, Stage("permute", shards, joined_by="conclude"), prepared)
+            connection.execute(_update_scan(claim).values(total=total))
 
-    def finish_shard(self, claim: Claim, maxima: bytes, permutations: int) -> None:
-        """Shards finish one at a time under the scan's lock, so exactly one sees that it is the last."""
-        scan = scans.update().where(scans.c.id == claim.scan.id)
-        with self._finishing(claim.step, status="done", maxima=maxima) as connection:
-            progress = scan.values(done=scans.c.done + permutations).returning(scans.c.done, scans.c.total)
-            done, total = connection.execute(progress).one()
-            if done == total:
-                add_steps(connection, claim.scan.id, claim.step.round, claim.turn, [(CONCLUSION, "conclude", range(0))])
-                connection.execute(scan.values(phase="concluding"))
+    def finish_shard(self, claim: Claim, output: bytes, permutations: int = 0) -> None:
+        """Store a shard's output. `permutations` is added to the progress that callers see, and decides nothing."""
+        with self.database.write() as connection:
+            was_last = stages.finish_shard(connection, claim.step, output)
+            connection.execute(_update_scan(claim).values(done=scans.c.done + permutations))
+            if was_last:
+                _show_phase(connection, claim, claim.step.joined_by)
+
+    def outputs(self, claim: Claim, stage: int | None = None) -> list[bytes]:
+        """The outputs of the shards that a joining task joins, in order; or those of an earlier stage of its round."""
+        with self.database.read() as connection:
+            return stages.stage_outputs(connection, claim.step, claim.step.stage if stage is None else stage)
 
     def maxima(self, claim: Claim) -> bytes:
-        own = steps.c.scan_id == claim.scan.id, steps.c.round == claim.step.round, steps.c.kind == "permute"
-        with self.database.read() as connection:
-            return b"".join(
-                connection.execute(sa.select(steps.c.maxima).where(*own).order_by(steps.c.number)).scalars()
-            )
+        """For a conclusion: the maxima of all of its round's permutations."""
+        return b"".join(self.outputs(claim))
 
     def succeed(self, claim: Claim, result: ScanResult) -> None:
-        with self._finishing(claim.step, status="done") as connection:
+        with self.database.write() as connection:
+            TASKS.release(connection, claim.step, status=DONE)
             insert_result(connection, claim.scan.id, result)
             end_scan(connection, claim.scan.id, "succeeded")
 
     def fail(self, claim: Claim, error: Problem) -> None:
-        with self._finishing(claim.step, status="done") as connection:
+        with self.database.write() as connection:
+            TASKS.release(connection, claim.step, status=DONE)
             end_scan(connection, claim.scan.id, "failed", error)
 
     def hand_back(self, claim: Claim) -> None:
-        """For a worker that is shutting down, or found no connection: the attempt does not count."""
-        with self._finishing(claim.step, status="pending"):
-            pass
+        """Give up a task without counting a failure: for a worker that is shutting down, or found no connection."""
+        with self.database.write() as connection:
+            TASKS.release(connection, claim.step)
 
     def wait_for_room(self, claim: Claim, seconds: float) -> None:
-        """Set the step aside for that long, so that smaller scans can run. The attempt does not count."""
-        with self.database.read() as connection:
-            until = now(connection) + timedelta(seconds=seconds)
-        with self._finishing(claim.step, status="waiting", lease_until=until):
-            pass
+        """Set aside a task that met a full disk, so that smaller scans can run. No failure is counted."""
+        with self.database.write() as connection:
+            TASKS.pause(connection, claim.step, seconds)
 
-    def retry(self, step: Row, cause: str, *conditions: Any) -> None:
-        """Count a failure; the last one allowed fails the scan."""
-        failures = step.failures + 1
-        with self._finishing(step, *conditions, status="pending", failures=failures) as connection:
-            if failures >= self.max_attempts:
-                detail = (
-                    f"The scan's {step.kind} step failed {failures} times (max_attempts); the last time, {cause}. "
-                    "Submit it again, or give the operator its id."
-                )
-                end_scan(connection, step.scan_id, "failed", problem(500, detail))
+    def retry(self, task: Row, cause: str) -> None:
+        """Give up a task and count a failure. The last one allowed fails the scan."""
+        with self.database.write() as connection:
+            TASKS.release(connection, task, failures=task.failures + 1)
+            self._fail_if_out_of_attempts(connection, task, cause)
 
     def reclaim_overdue(self) -> None:
+        """Make the tasks whose lease has run out ready again."""
         with self.database.read() as connection:
-            expired = steps.c.lease_until < now(connection)
-            held = steps.c.status.in_(("running", "waiting"))
-            overdue = connection.execute(sa.select(steps).where(held, expired)).all()
-        for step in overdue:
+            overdue = TASKS.overdue(connection)
+        for task in overdue:
             with suppress(LeaseLostError):  # it was renewed, or another sweeper came first
-                self._reclaim(step, expired)
+                self._reclaim(task)
 
-    def _reclaim(self, step: Row, expired: Any) -> None:
-        if step.status == "waiting" or self._could_not_renew():
-            with self._finishing(step, expired, status="pending"):
+    def _reclaim(self, task: Row) -> None:
+        worker_is_to_blame = task.status == TASKS.claimed and not self._had_shortage()
+        with self.database.write() as connection:
+            if not worker_is_to_blame:
+                TASKS.reclaim(connection, task)
                 return
-        self.retry(step, "its worker died or stalled, possibly for lack of memory", expired)
-        logger.warning("A lease ran out.", extra={"fields": {"scan_id": step.scan_id, "step": step.kind}})
+            TASKS.reclaim(connection, task, failures=task.failures + 1)
+            self._fail_if_out_of_attempts(connection, task, "its worker died or stalled, possibly for lack of memory")
+        logger.warning("A lease ran out.", extra={"fields": {"scan_id": task.scan_id, "step": task.kind}})
 
-    def _could_not_renew(self) -> bool:
-        """Whether a lease that has just run out may have done so for a shortage, with its worker alive and well."""
+    def _had_shortage(self) -> bool:
+        """Whether a full disk or a lack of connections may have kept a healthy worker from renewing its lease."""
         with suppress(DiskFullError), self.database.read() as connection:
             check_room(connection)  # `had_shortage` remembers a failure
-        return self.database.had_shortage(self.lease.total_seconds() + NOTICE_SECONDS)
+        return self.database.had_shortage(self.lease_seconds + NOTICE_SECONDS)
 
-    @contextmanager
-    def _finishing(self, step: Row, *conditions: Any, **values: Any) -> Iterator[sa.Connection]:
-        with self.database.write() as connection:
-            connection.execute(sa.select(scans.c.id).where(scans.c.id == step.scan_id).with_for_update())
-            if not connection.execute(steps.update().where(_held(step), *conditions).values(values)).rowcount:
-                raise LeaseLostError
-            yield connection
+    def _fail_if_out_of_attempts(self, connection: sa.Connection, task: Row, cause: str) -> None:
+        """`task` is the row as it was before this failure."""
+        failures = task.failures + 1
+        if failures >= self.max_attempts:
+            error = InternalError(
+                f"The scan's {task.kind} step failed {failures} times (max_attempts); the last time, {cause}. "
+                "Submit it again, or give the operator its id."
+            )
+            end_scan(connection, task.scan_id, "failed", error.problem)
+
+
+def _start_stage(connection: sa.Connection, claim: Claim, round: int, stage: Stage, inputs: bytes) -> None:
+    TASKS.release(connection, claim.step, status=DONE)
+    write_blob(connection, prepared_parts, claim.scan.id, inputs)
+    stages.add_stage(connection, claim.step, round, stage)
+    _show_phase(connection, claim, stage.kind)
+
+
+def _show_phase(connection: sa.Connection, claim: Claim, kind: str) -> None:
+    if kind in PHASES:
+        connection.execute(_update_scan(claim).values(phase=PHASES[kind]))
+
+
+def _update_scan(claim: Claim) -> sa.Update:
+    return scans.update().where(scans.c.id == claim.scan.id)

@@ -7,16 +7,17 @@ import sqlalchemy as sa
 from service.database.blobs import delete_blob
 from service.database.connections import now
 from service.database.rows import Row, count, fetch
-from service.database.schema import datasets, prepared_parts, scans, steps
-from service.errors import Problem, ServiceError
-from service.scans.admission import Admitted
-from service.scans.models import UNFINISHED, Progress, ScanStatus, Status, Timestamps
+from service.database.schema import UNFINISHED, datasets, prepared_parts, scans, steps
+from service.errors import Problem, QuotaExceededError
+from service.jobs.stages import add_opening_task
+from service.scans.models import Admitted, Progress, ScanStatus, Status, Timestamps
 from service.settings import Settings
 from service.webhooks.outbox import announce_scan
 
-# Steps run in order of a due time: submission, plus this many times the scan's estimated cost.
-# So a small scan overtakes a huge one, and a huge one still gets its turn.
+# Tasks run in the order of their scans' due times: submission, plus this many times the estimated cost.
+# So a small scan overtakes a huge one, but a stream of small ones cannot hold the huge one back for ever.
 PATIENCE = 10
+RETRY_AFTER_SECONDS = 5
 
 
 def insert_scan(
@@ -30,18 +31,15 @@ def insert_scan(
     callback_url: str | None = None,
     request_id: str | None = None,
 ) -> None:
-    """The caller holds the owner's lock, and hints the workers after its commit."""
-    if (
-        count(connection, scans, scans.c.owner == owner, scans.c.status.in_(UNFINISHED))
-        >= settings.max_unfinished_scans
-    ):
-        raise ServiceError(
-            429,
+    """Queue a scan. The caller holds the owner's lock, which guards the quota, and wakes a worker once it commits."""
+    unfinished = count(connection, scans, scans.c.owner == owner, scans.c.status.in_(UNFINISHED))
+    if unfinished >= settings.max_unfinished_scans:
+        raise QuotaExceededError(
             f"You have {settings.max_unfinished_scans:,} unfinished scans, which is the limit "
             "(max_unfinished_scans). Wait for some to end, or cancel them.",
-            retry_after=5,
+            retry_after=RETRY_AFTER_SECONDS,
         )
-    fetch(connection, datasets, owner, dataset_id, lock=True)  # it may be being deleted
+    fetch(connection, datasets, owner, dataset_id, lock=True)  # waits for a deletion that is under way
     moment = now(connection)
     connection.execute(
         scans.insert().values(
@@ -58,24 +56,12 @@ def insert_scan(
             created_at=moment,
         )
     )
-    turn = {"due_at": moment + timedelta(seconds=PATIENCE * admitted.seconds), "scan_seconds": admitted.seconds}
-    add_steps(connection, id, 0, turn, [(0, "prepare", range(0))])
-
-
-def add_steps(
-    connection: sa.Connection, scan_id: str, round: int, turn: dict[str, object], new: list[tuple[int, str, range]]
-) -> None:
-    """Each new step is its number, its kind and its blocks. `turn` has the scan's `due_at` and `scan_seconds`."""
-    common = {"scan_id": scan_id, "round": round, "status": "pending", "attempt": 0, "failures": 0, **turn}
-    rows = [
-        {**common, "number": number, "kind": kind, "first_block": blocks.start, "end_block": blocks.stop}
-        for number, kind, blocks in new
-    ]
-    connection.execute(steps.insert(), rows)
+    due_at = moment + timedelta(seconds=PATIENCE * admitted.seconds)
+    add_opening_task(connection, id, "prepare", due_at, admitted.seconds)
 
 
 def end_scan(connection: sa.Connection, id: str, status: Status, error: Problem | None = None) -> None:
-    """End a scan unless it has ended. Removing its steps is what tells their workers to stop."""
+    """End a scan unless it has ended. Its tasks are deleted, so their workers fail to renew their leases, and stop."""
     ending = {
         "status": status,
         "phase": "finished",
@@ -90,6 +76,8 @@ def end_scan(connection: sa.Connection, id: str, status: Status, error: Problem 
 
 
 def delete_scan(connection: sa.Connection, scan: Row) -> None:
+    """Delete a scan, and its inline dataset if no other scan uses that."""
+    # The dataset is locked before the count, so that no new scan can take it up in between.
     dataset = sa.select(datasets.c.id).where(datasets.c.id == scan.dataset_id, datasets.c.inline)
     inline = connection.execute(dataset.with_for_update()).first()
     connection.execute(scans.delete().where(scans.c.id == scan.id))

@@ -2,36 +2,64 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import Literal
 
 from service.schedules.models import Change, ClusterChange
 
+# Each cluster's sites, by its rank.
 Clusters = Mapping[int, Sequence[str]]
 
 
 def compare(before: Clusters, after: Clusters, previous_run_id: str | None, unchanged_overlap: float) -> Change:
-    """Clusters are sites by rank. Those that share sites are paired, the largest overlap first."""
-    overlaps = {
-        (old, new): len(set(before[old]) & set(after[new])) / len({*before[old], *after[new]})
-        for old, new in product(before, after)
-    }
-    origin: dict[int, int] = {}
-    for old, new in sorted(overlaps, key=lambda pair: (-overlaps[pair], pair)):
-        if overlaps[old, new] and new not in origin and old not in origin.values():
-            origin[new] = old
+    """Say which clusters are new, which persist and which are gone.
 
-    def change(old: int | None, new: int | None) -> ClusterChange:
-        was, now = set(before.get(old or 0, ())), set(after.get(new or 0, ()))
-        return ClusterChange(
-            status="new" if old is None else "gone" if new is None else "persists",
-            rank=new,
-            previous_rank=old,
-            sites=tuple(sorted(now or was)),
-            overlap=overlaps.get((old or 0, new or 0)),
-            joined=tuple(sorted(now - was)) if was else (),
-            left=tuple(sorted(was - now)) if now else (),
-        )
-
-    clusters = [change(origin.get(new), new) for new in sorted(after)]
-    clusters += [change(old, None) for old in sorted(before) if old not in origin.values()]
+    Nothing has changed if all of them persist, each with an overlap of at least `unchanged_overlap`.
+    """
+    previous_ranks = _pair(before, after)
+    clusters = []
+    for rank in sorted(after):
+        if rank in previous_ranks:
+            previous_rank = previous_ranks[rank]
+            clusters.append(_persisting(previous_rank, set(before[previous_rank]), rank, set(after[rank])))
+        else:
+            clusters.append(_unpaired("new", after[rank], rank=rank))
+    for previous_rank in sorted(before.keys() - previous_ranks.values()):
+        clusters.append(_unpaired("gone", before[previous_rank], previous_rank=previous_rank))
     changed = any(cluster.overlap is None or cluster.overlap < unchanged_overlap for cluster in clusters)
     return Change(changed=changed, previous_run_id=previous_run_id, clusters=tuple(clusters))
+
+
+def _overlap(old: set[str], new: set[str]) -> float:
+    return len(old & new) / len(old | new)
+
+
+def _pair(before: Clusters, after: Clusters) -> dict[int, int]:
+    """Each persisting cluster's previous rank, by its new one. Those that overlap most are paired first."""
+    overlaps = {(old, new): _overlap(set(before[old]), set(after[new])) for old, new in product(before, after)}
+    previous_ranks: dict[int, int] = {}
+    for old, new in sorted(overlaps, key=lambda pair: (-overlaps[pair], pair)):
+        both_are_free = new not in previous_ranks and old not in previous_ranks.values()
+        if overlaps[old, new] > 0 and both_are_free:
+            previous_ranks[new] = old
+    return previous_ranks
+
+
+def _persisting(previous_rank: int, old: set[str], rank: int, new: set[str]) -> ClusterChange:
+    return ClusterChange(
+        status="persists",
+        rank=rank,
+        previous_rank=previous_rank,
+        sites=tuple(sorted(new)),
+        overlap=_overlap(old, new),
+        joined=tuple(sorted(new - old)),
+        left=tuple(sorted(old - new)),
+    )
+
+
+def _unpaired(
+    status: Literal["new", "gone"], sites: Sequence[str], rank: int | None = None, previous_rank: int | None = None
+) -> ClusterChange:
+    ordered = tuple(sorted(sites))
+    return ClusterChange(
+        status=status, rank=rank, previous_rank=previous_rank, sites=ordered, overlap=None, joined=(), left=()
+    )

@@ -3,61 +3,15 @@
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from cfss_engine.base.documents import Document
-from cfss_engine.base.names import squeeze
-from cfss_engine.options import Box, ReadingOptions, Real, ScanOptions, StrictModel, Text, TimeZone, Whole
+from cfss_engine.options import ReadingOptions, Real, ScanOptions, StrictModel, Text, TimeZone, Whole
 from service.errors import Problem
-from service.schedules.timetable import valid_cron
+from service.feeds.registry import FeedSource
+from service.schedules.timetable import ticks, valid_cron
 
 RunStatus = Literal["queued", "running", "succeeded", "failed"]
-Pollutant = Annotated[
-    Literal["pm10", "pm25", "no2", "o3", "so2"],
-    BeforeValidator(lambda name: squeeze(name) if isinstance(name, str) else name),
-]
-InseeCode = Annotated[str, Field(pattern=r"^[0-9][0-9AB][0-9]?$")]
-
-
-class UrlSource(StrictModel):
-    """Any file that the readers know."""
-
-    kind: Literal["url"]
-    url: Text
-    """{start} and {end} become the window's first and last day, as 2024-01-31."""
-    sites_url: Text | None = None
-    """The sites' positions, unless the file holds them."""
-
-
-class GeodairSource(StrictModel):
-    """Daily values from Geod'air: means for particles, maxima of hourly means for gases."""
-
-    kind: Literal["geodair"]
-    pollutant: Pollutant = "pm10"
-    region: InseeCode | None = None
-    departement: InseeCode | None = None
-
-
-class OpenaqSource(StrictModel):
-    """Daily values from OpenAQ, for a bounding box or a country."""
-
-    kind: Literal["openaq"]
-    pollutant: Pollutant = "pm10"
-    bbox: Box | None = None
-    """West, south, east, north."""
-    country: Annotated[str, Field(pattern=r"^[A-Za-z]{2}$")] | None = None
-    """An ISO 3166 code, such as FR."""
-
-    @model_validator(mode="after")
-    def _has_one_area(self) -> Self:
-        if (self.bbox is None) == (self.country is None):
-            raise ValueError("give either bbox or country")
-        if self.bbox and not (-180 <= self.bbox[0] < self.bbox[2] <= 180 and -90 <= self.bbox[1] < self.bbox[3] <= 90):
-            raise ValueError("bbox must be west, south, east, north, in degrees")
-        return self
-
-
-FeedSource = Annotated[UrlSource | GeodairSource | OpenaqSource, Field(discriminator="kind")]
 _EXAMPLE: dict[str, Any] = {
     "cron": "0 7 * * *",
     "timezone": "Europe/Paris",
@@ -95,6 +49,12 @@ class ScheduleBody(StrictModel):
         if self.reading.start is not None or self.reading.end is not None:
             raise ValueError("reading.start and reading.end come from window_days; leave them out")
         return self
+
+    def next_tick(self, after: datetime) -> datetime | None:
+        """When the schedule next fires, or None while it is paused."""
+        if self.paused:
+            return None
+        return next(ticks(self.cron, self.timezone, after), None)
 
 
 class Schedule(Document):

@@ -5,52 +5,79 @@ from typing import Annotated, Any
 from urllib.parse import quote
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Body, Depends, Response
+from fastapi import APIRouter, Body, Depends, Request, Response
 from pydantic import ValidationError
 
 from service.database.rows import Page, fetch, page
 from service.database.schema import runs, schedules
-from service.errors import ServiceError, not_found, schema_error
-from service.http.dependencies import App, Owner, Paging
+from service.errors import (
+    ContentTooLargeError,
+    GoneError,
+    InvalidRequestError,
+    NotFoundError,
+    QuotaExceededError,
+    UnsupportedMediaTypeError,
+    not_found,
+    schema_error,
+)
+from service.http.dependencies import App, Paging
+from service.http.media_types import check_json
 from service.http.problems import problems
 from service.idempotency.creation import Idempotency
+from service.keys.authentication import Owner
 from service.links import public_path
 from service.schedules.models import Run, RunStatus, Schedule, ScheduleBody
 from service.schedules.runs import MOST_UNFINISHED, insert_run, run_document, unfinished_runs
 from service.schedules.store import delete_schedule, insert_schedule, merge_patch, schedule_document, update_schedule
-from service.uploads.receiving import require_json
+
+RETRY_AFTER_SECONDS = 30
 
 router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
 
 
-@router.post("", status_code=201, dependencies=[Depends(require_json)], responses=problems(410, 413, 415, 429))
-def create_schedule(body: ScheduleBody, response: Response, app: App, owner: Owner, once: Idempotency) -> Schedule:
+async def require_json(request: Request, _: Owner) -> None:
+    """Refuse any other type of body. Asking for the owner makes a missing key the first error."""
+    check_json(request)
+
+
+@router.post(
+    "",
+    status_code=201,
+    dependencies=[Depends(require_json)],
+    responses=problems(GoneError, ContentTooLargeError, UnsupportedMediaTypeError, QuotaExceededError),
+)
+def create_schedule(body: ScheduleBody, response: Response, app: App, owner: Owner, creator: Idempotency) -> Schedule:
     fingerprint = hashlib.sha256(body.model_dump_json(exclude_defaults=True).encode()).hexdigest()
-    id = once.create(
-        fingerprint, "sched", lambda connection, id: insert_schedule(connection, owner, id, body, app.settings)
-    )
+
+    def insert(connection: sa.Connection, id: str) -> None:
+        insert_schedule(connection, owner, id, body, app.settings)
+
+    id = creator.create(fingerprint, "sched", insert)
     response.headers["Location"] = public_path(f"/v1/schedules/{id}")
     return get_schedule(id, app, owner)
 
 
 @router.get("")
 def list_schedules(app: App, owner: Owner, paging: Paging, paused: bool | None = None) -> Page[Schedule]:
-    chosen = (
-        []
-        if paused is None
-        else [schedules.c.next_run_at.is_(None) if paused else schedules.c.next_run_at.is_not(None)]
-    )
+    chosen = []
+    if paused is not None:
+        next_run_at = schedules.c.next_run_at
+        chosen.append(next_run_at.is_(None) if paused else next_run_at.is_not(None))
     with app.database.read() as connection:
         return page(connection, schedules, owner, schedule_document, *chosen, **paging)
 
 
-@router.get("/{id}", responses=problems(404))
+@router.get("/{id}", responses=problems(NotFoundError))
 def get_schedule(id: str, app: App, owner: Owner) -> Schedule:
     with app.database.read() as connection:
         return schedule_document(fetch(connection, schedules, owner, id))
 
 
-@router.patch("/{id}", dependencies=[Depends(require_json)], responses=problems(404, 413, 415))
+@router.patch(
+    "/{id}",
+    dependencies=[Depends(require_json)],
+    responses=problems(NotFoundError, ContentTooLargeError, UnsupportedMediaTypeError),
+)
 def edit_schedule(
     id: str, patch: Annotated[dict[str, Any], Body(examples=[{"paused": True}])], app: App, owner: Owner
 ) -> Schedule:
@@ -62,12 +89,14 @@ def edit_schedule(
         except ValidationError as invalid:
             raise schema_error(invalid.errors()) from None
         except RecursionError:
-            raise ServiceError(422, "The patch is nested too deeply. Send a schedule's fields.", field="body") from None
+            raise InvalidRequestError(
+                "The patch is nested too deeply. Send a schedule's fields.", field="body"
+            ) from None
         update_schedule(connection, schedule, body, app.settings)
     return get_schedule(id, app, owner)
 
 
-@router.delete("/{id}", status_code=204, responses=problems(404))
+@router.delete("/{id}", status_code=204, responses=problems(NotFoundError))
 def erase_schedule(id: str, app: App, owner: Owner) -> None:
     """Erase the schedule, its runs and its deliveries. Its finished scans stay."""
     with app.database.write() as connection:
@@ -75,31 +104,31 @@ def erase_schedule(id: str, app: App, owner: Owner) -> None:
     app.database.scrub()
 
 
-@router.post("/{id}/run", status_code=202, responses=problems(404, 410, 429))
-def run_schedule(id: str, response: Response, app: App, owner: Owner, once: Idempotency) -> Run:
+@router.post("/{id}/run", status_code=202, responses=problems(NotFoundError, GoneError, QuotaExceededError))
+def run_schedule(id: str, response: Response, app: App, owner: Owner, creator: Idempotency) -> Run:
     """Run now, even if paused."""
 
     def insert(connection: sa.Connection, run_id: str) -> None:
         schedule = fetch(connection, schedules, owner, id, lock=True)
         if unfinished_runs(connection, id) >= MOST_UNFINISHED:
-            raise ServiceError(
-                429, f"This schedule has {MOST_UNFINISHED} unfinished runs. Wait for them.", retry_after=30
+            raise QuotaExceededError(
+                f"This schedule has {MOST_UNFINISHED} unfinished runs. Wait for them.", retry_after=RETRY_AFTER_SECONDS
             )
         insert_run(connection, schedule, run_id, None)
 
-    run_id = once.create(quote(id), "run", insert)  # quoted, as Postgres refuses a NUL
+    run_id = creator.create(quote(id), "run", insert)  # quoted, as Postgres refuses a NUL
     response.headers["Location"] = public_path(f"/v1/schedules/{id}/runs/{run_id}")
     return get_run(id, run_id, app, owner)
 
 
-@router.get("/{id}/runs", responses=problems(404))
+@router.get("/{id}/runs", responses=problems(NotFoundError))
 def list_runs(id: str, app: App, owner: Owner, paging: Paging, status: RunStatus | None = None) -> Page[Run]:
     with app.database.read() as connection:
         schedule = fetch(connection, schedules, owner, id)
         return page(connection, runs, owner, run_document, **paging, schedule_id=schedule.id, status=status)
 
 
-@router.get("/{id}/runs/{run_id}", responses=problems(404))
+@router.get("/{id}/runs/{run_id}", responses=problems(NotFoundError))
 def get_run(id: str, run_id: str, app: App, owner: Owner) -> Run:
     with app.database.read() as connection:
         run = fetch(connection, runs, owner, run_id)

@@ -8,7 +8,10 @@ from cronsim import CronSim, CronSimError
 
 
 def ticks(cron: str, timezone: str, after: datetime) -> Iterator[datetime]:
-    """As Debian's cron: a fixed time that the clocks skip fires just after, and one they repeat fires once."""
+    """The times at which a schedule fires after a moment, in UTC.
+
+    As in Debian's cron, a fixed time that the clocks skip fires just after, and one that they repeat fires once.
+    """
     for local in CronSim(cron, after.astimezone(ZoneInfo(timezone))):
         # In a repeated hour, a later clock time can be an earlier instant.
         if (tick := local.astimezone(UTC)) > after:
@@ -24,5 +27,6 @@ def valid_cron(cron: str) -> str:
 
 
 def window(timezone: str, days: int, moment: datetime) -> tuple[date, date]:
+    """The first and the last of that many complete local days, which end on the day before `moment`."""
     today = moment.astimezone(ZoneInfo(timezone)).date()
     return today - timedelta(days=days), today - timedelta(days=1)

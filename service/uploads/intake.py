@@ -1,5 +1,6 @@
 """From the bytes of a request or a feed to a dataset."""
 
+from codecs import BOM_UTF8
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,14 +14,17 @@ from cfss_engine.readers.context import ReadingLimits
 from cfss_engine.readers.formats.records import parse_json
 from cfss_engine.readers.reading import Records, read_within
 from cfss_engine.readers.sources import Source
-from service.errors import ServiceError, schema_error
-from service.scans.models import ScanRequest
+from service.errors import InvalidRequestError, schema_error
 from service.settings import Settings
-from service.uploads.models import TABLES, DatasetBody
+from service.uploads.models import TABLES, DatasetBody, ScanRequest
 
 
-class Order(BaseModel):
-    """What some files are: tables called `names` (the last being the sites, if `has_sites`), or one JSON body."""
+class Manifest(BaseModel):
+    """Says what some uploaded files are, and how to read them.
+
+    With the kind `files`, they are tables called `names`, of which the last is the sites if `has_sites`.
+    With `dataset` or `scan`, there is one file: the JSON body of POST /v1/datasets or of POST /v1/scans.
+    """
 
     kind: Literal["files", "dataset", "scan"]
     limits: ReadingLimits
@@ -31,7 +35,7 @@ class Order(BaseModel):
 
 @dataclass(frozen=True)
 class Intake:
-    """`request` is the body of POST /v1/scans, without its inline dataset."""
+    """What an upload held: a dataset, a request for a scan, or both. The request is stripped of its inline rows."""
 
     dataset: Dataset | None
     request: ScanRequest | None = None
@@ -43,31 +47,34 @@ def reading_limits(settings: Settings) -> ReadingLimits:
     )
 
 
-def take_in(order: Order, contents: list[bytes]) -> Intake:
-    if order.kind == "files":
-        sources = [Source.of_bytes(name, data) for name, data in zip(order.names, contents, strict=True)]
-        sites = sources.pop() if order.has_sites else None
-        return Intake(read_within(order.limits, sources, sites, order.reading))
+def take_in(manifest: Manifest, contents: list[bytes]) -> Intake:
+    """Read the contents of the files that the manifest describes, in this process."""
+    if manifest.kind == "files":
+        sources = [Source.of_bytes(name, data) for name, data in zip(manifest.names, contents, strict=True)]
+        sites = sources.pop() if manifest.has_sites else None
+        return Intake(read_within(manifest.limits, sources, sites, manifest.reading))
 
-    document = parse_json(contents.pop().removeprefix(b"\xef\xbb\xbf"), order.limits.json_depth, "body")
+    document = parse_json(contents.pop().removeprefix(BOM_UTF8), manifest.limits.json_depth, "body")
     try:
-        if order.kind == "dataset":
-            return Intake(_read_body(DatasetBody.model_validate(document), order.limits, ScanOptions()))
+        if manifest.kind == "dataset":
+            return Intake(_read_body(DatasetBody.model_validate(document), manifest.limits, ScanOptions()))
         request = ScanRequest.model_validate(document)
     except ValidationError as invalid:
         raise schema_error(invalid.errors(include_input=False)) from None
     if (request.dataset is None) == (request.dataset_id is None):
-        raise ServiceError(422, "Give either dataset_id or dataset.", field="dataset_id")
-    dataset = None if request.dataset is None else _read_body(request.dataset, order.limits, request.options)
+        raise InvalidRequestError("Give either dataset_id or dataset.", field="dataset_id")
+    dataset = None if request.dataset is None else _read_body(request.dataset, manifest.limits, request.options)
     return Intake(dataset, request.model_copy(update={"dataset": None}))
 
 
 def _read_body(body: DatasetBody, limits: ReadingLimits, scan: ScanOptions) -> Dataset:
-    given = {name: getattr(body, name) for name in body.model_fields_set & ReadingOptions.model_fields.keys()}
-    name = next(name for name in TABLES if getattr(body, name) is not None)
-    if given.setdefault("layout", name) is None:
-        given["layout"] = name
+    options_set = body.model_fields_set & ReadingOptions.model_fields.keys()
+    given = {name: getattr(body, name) for name in options_set}
+    table = next(name for name in TABLES if getattr(body, name) is not None)
+    if given.get("layout") is None:
+        given["layout"] = table
     if isinstance(body.sites, dict) and "features" not in body.sites:
         raise InputError("Give sites as a list of objects, or as a GeoJSON FeatureCollection.", field="sites")
     sites = None if body.sites is None else Records("sites", body.sites)
-    return read_within(limits, [Records(name, getattr(body, name))], sites, reading_for(scan, ReadingOptions(**given)))
+    reading = reading_for(scan, ReadingOptions(**given))
+    return read_within(limits, [Records(table, getattr(body, table))], sites, reading)

@@ -2,6 +2,7 @@
 
 That keeps the API answering, gives the memory back afterwards, and lets time and memory be capped.
 Files travel as descriptors of unnamed temporary files, so no upload can be left on disk.
+The reading process answers with one line of JSON, which holds a problem or a scan's request, and then the dataset.
 """
 
 import errno
@@ -21,32 +22,40 @@ from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.readers.sources import GZIP, ZIP
 from service.disk import is_out_of_room
-from service.errors import ServiceError, input_problem
+from service.errors import ContentTooLargeError, InvalidRequestError, Problem, ServiceError, error_from, problem_of
 from service.logs import configure_logging
-from service.runtime.supervisor import python_module
-from service.scans.models import ScanRequest
 from service.settings import Settings
-from service.uploads.intake import Intake, Order, take_in
+from service.subprocesses import python_module
+from service.uploads.intake import Intake, Manifest, take_in
+from service.uploads.models import ScanRequest
 
 SMALL_BYTES = 4 * 2**20
 # The reading process's exit code when the temporary folder has no room for what it has read.
 NO_ROOM = 74
+WATCH_SECONDS = 0.02
+# The first bytes of the formats that can unpack to far more than their size. The last is Parquet.
+_COMPRESSED = (GZIP, ZIP, b"PAR1")
+_SIGNATURE_BYTES = 4
 
 
 def is_small(files: Sequence[IO[bytes]]) -> bool:
-    compressed = any(_contents(file, 4).startswith((GZIP, ZIP, b"PAR1")) for file in files)
+    """Whether the files are safe to read in the API's own process."""
+    compressed = any(_contents(file, _SIGNATURE_BYTES).startswith(_COMPRESSED) for file in files)
     return not compressed and sum(file.seek(0, os.SEEK_END) for file in files) <= SMALL_BYTES
 
 
-def read_files(order: Order, files: Sequence[IO[bytes]], settings: Settings) -> Intake:
-    """Call this inside `writing_temporary_files`, which names a full temporary folder."""
+def read_files(manifest: Manifest, files: Sequence[IO[bytes]], settings: Settings) -> Intake:
+    """Read the files, in another process unless they are small.
+
+    Call this inside `writing_temporary_files`, which turns a full temporary folder into a named error.
+    """
     if is_small(files):
-        return take_in(order, [_contents(file) for file in files])
+        return take_in(manifest, [_contents(file) for file in files])
     with tempfile.TemporaryFile() as job, tempfile.TemporaryFile() as outcome:
         descriptors = [file.fileno() for file in files]
         for file in files:
             file.flush()
-        job.write(json.dumps([order.model_dump(mode="json"), descriptors]).encode())
+        job.write(json.dumps([manifest.model_dump(mode="json"), descriptors]).encode())
         job.seek(0)
         with subprocess.Popen(python_module(__name__), stdin=job, stdout=outcome, pass_fds=descriptors) as child:
             try:
@@ -56,13 +65,21 @@ def read_files(order: Order, files: Sequence[IO[bytes]], settings: Settings) -> 
         if child.returncode == NO_ROOM:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         if child.returncode:
-            raise ServiceError(422, "The data could not be read. Check that the files are whole, or send them as CSV.")
+            raise InvalidRequestError(
+                "The data could not be read. Check that the files are whole, or send them as CSV."
+            )
         outcome.seek(0)
-        header = json.loads(outcome.readline())
-        if refusal := header.get("problem"):
-            raise ServiceError(refusal.pop("status"), refusal.pop("detail"), **refusal)
-        data = outcome.read()
-    return Intake(Dataset.from_bytes(data) if data else None, header["request"] and ScanRequest(**header["request"]))
+        return _read_outcome(outcome)
+
+
+def _read_outcome(outcome: IO[bytes]) -> Intake:
+    header = json.loads(outcome.readline())
+    if "problem" in header:
+        raise error_from(Problem(**header["problem"]))
+    data = outcome.read()
+    dataset = Dataset.from_bytes(data) if data else None
+    request = ScanRequest(**header["request"]) if header["request"] else None
+    return Intake(dataset, request)
 
 
 def _contents(file: IO[bytes], size: int = -1) -> bytes:
@@ -71,6 +88,7 @@ def _contents(file: IO[bytes], size: int = -1) -> bytes:
 
 
 def _watch(child: "subprocess.Popen[bytes]", settings: Settings) -> None:
+    """Wait for the reading process to end. Raises ContentTooLargeError once it takes too long or too much memory."""
     deadline = time.monotonic() + settings.max_reading_seconds
     while child.poll() is None:
         if time.monotonic() > deadline:
@@ -78,29 +96,29 @@ def _watch(child: "subprocess.Popen[bytes]", settings: Settings) -> None:
         elif _resident_bytes(child.pid) > settings.max_memory_bytes:
             limit = f"{settings.max_memory_bytes:,} bytes of memory (max_memory_bytes)"
         else:
-            time.sleep(0.02)
+            time.sleep(WATCH_SECONDS)
             continue
-        raise ServiceError(413, f"Reading the data takes more than {limit}. Send less, or send it as CSV.")
+        raise ContentTooLargeError(f"Reading the data takes more than {limit}. Send less, or send it as CSV.")
 
 
 def _resident_bytes(pid: int) -> int:
-    """0 where there is no /proc."""
+    """The memory that a process holds, or 0 on a system without /proc."""
     with suppress(OSError, IndexError):
-        return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * mmap.PAGESIZE
+        resident_pages = Path(f"/proc/{pid}/statm").read_text().split()[1]
+        return int(resident_pages) * mmap.PAGESIZE
     return 0
 
 
 def _serve_parent(outcome: IO[bytes]) -> None:
-    order, descriptors = json.load(sys.stdin)
+    manifest, descriptors = json.load(sys.stdin)
     contents = []
     for descriptor in descriptors:
         with os.fdopen(descriptor, "rb") as file:
             contents.append(_contents(file))
     try:
-        intake = take_in(Order(**order), contents)
+        intake = take_in(Manifest(**manifest), contents)
     except (InputError, ServiceError) as error:
-        refusal = error.problem if isinstance(error, ServiceError) else input_problem(error)
-        outcome.write(_line({"problem": refusal.model_dump(exclude={"title"})}))
+        outcome.write(_line({"problem": problem_of(error).model_dump()}))
         return
     outcome.write(_line({"request": intake.request and intake.request.model_dump(mode="json")}))
     outcome.write(intake.dataset.to_bytes() if intake.dataset else b"")

@@ -1,13 +1,10 @@
-"""The documents of the dataset routes."""
+"""The JSON bodies that can hold a dataset's rows."""
 
-from datetime import datetime
 from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, WithJsonSchema, model_validator
 
-from cfss_engine.base.documents import Document
-from cfss_engine.dataset.summary import DatasetSummary
-from cfss_engine.options import ReadingOptions
+from cfss_engine.options import ReadingOptions, ScanOptions, StrictModel, Text
 
 _LABEL = {"type": ["string", "integer"]}
 _TIME = {"type": ["number", "string"], "description": "A number, a date or a timestamp."}
@@ -15,7 +12,7 @@ _NUMBER = {"type": "number"}
 
 
 def _rows(required: list[str], **properties: Any) -> dict[str, Any]:
-    """Documents the usual columns. The table reader checks them, so that JSON and CSV get the same errors."""
+    """A table's schema, for the OpenAPI document only. The readers check the rows, so JSON gets CSV's errors."""
     return {"type": "array", "items": {"type": "object", "properties": properties, "required": required}}
 
 
@@ -26,6 +23,7 @@ _SPELLS = _rows(["site", "start", "end", "state"], site=_LABEL, id=_LABEL, start
 _READINGS = _rows(["site", "date", "value"], site=_LABEL, date=_TIME, value={"type": ["number", "null"]})
 TABLES = ("events", "spells", "readings", "wide")
 
+EXAMPLE_DATASET_ID = "ds_0065e4b1a2c3d49f8e7d6c5b4a39"
 EXAMPLE: dict[str, Any] = {
     "sites": [
         {"site": "lille", "lon": 3.06, "lat": 50.63},
@@ -53,15 +51,27 @@ class DatasetBody(ReadingOptions):
 
     @model_validator(mode="after")
     def _has_one_table(self) -> Self:
-        if sum(getattr(self, name) is not None for name in TABLES) != 1:
+        given = [name for name in TABLES if getattr(self, name) is not None]
+        if len(given) != 1:
             raise ValueError(f"give exactly one of {', '.join(TABLES)}")
         return self
 
 
-class DatasetDocument(Document):
-    id: str
-    summary: DatasetSummary
-    warnings: tuple[str, ...]
-    inline: bool
-    """It came with a scan or from a feed, and is deleted with its last scan."""
-    created_at: datetime
+class ScanRequest(StrictModel):
+    """Give either `dataset_id` or `dataset`."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"dataset": EXAMPLE, "options": {"basis_functions": 4, "seed": 1}},
+                {"dataset_id": EXAMPLE_DATASET_ID, "options": {"permutations": 9999, "max_radius": 150}},
+            ]
+        }
+    )
+
+    dataset_id: Text | None = None
+    dataset: DatasetBody | None = None
+    """Stored with the scan, and deleted with it."""
+    options: ScanOptions = ScanOptions()
+    callback_url: Text | None = None
+    """Gets a signed webhook when the scan ends. Its host must be one that the operator allows."""

@@ -1,8 +1,7 @@
-"""Bodies that can be large. They are spooled, and parsed away from the event loop."""
+"""Receiving the bodies that can be large. They are spooled to temporary files, and parsed off the event loop."""
 
 import hashlib
 import json
-import re
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -18,12 +17,15 @@ from starlette.datastructures import FormData, UploadFile
 from cfss_engine.base.text import printable, quote
 from cfss_engine.options import ReadingOptions
 from service.disk import writing_temporary_files
-from service.errors import ServiceError, schema_error
-from service.http.dependencies import Owner, Services
-from service.uploads.intake import Intake, Order, reading_limits
+from service.errors import InvalidRequestError, MalformedRequestError, schema_error
+from service.http.dependencies import Services
+from service.http.media_types import check_json, media_type
+from service.uploads.intake import Intake, Manifest, reading_limits
 from service.uploads.isolation import SMALL_BYTES, is_small, read_files
 
 MOST_FILES = 500
+MOST_FIELDS = 200
+LONGEST_FILE_NAME = 200
 _FILE = {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
 _FORM = {
     "type": "object",
@@ -50,43 +52,32 @@ SCAN_BODY = _request_body("ScanRequest")
 
 @dataclass(frozen=True)
 class Upload:
+    """A body that has been received, but not yet read."""
+
     app: Services
-    order: Order
+    manifest: Manifest
     files: Sequence[IO[bytes]]
     fingerprint: str
 
     async def read(self) -> Intake:
         limiter = self.app.light_work if is_small(self.files) else self.app.heavy_work
-        return await anyio.to_thread.run_sync(read_files, self.order, self.files, self.app.settings, limiter=limiter)
-
-
-def _media_type(request: Request) -> str:
-    return request.headers.get("content-type", "").partition(";")[0].strip().lower()
-
-
-def _check_json(request: Request, alternative: str = "") -> None:
-    if not re.fullmatch(r"application/([\w.-]+\+)?json", _media_type(request)):
-        raise ServiceError(415, f"Send JSON with `Content-Type: application/json`{alternative}.", field="Content-Type")
-
-
-async def require_json(request: Request, _: Owner) -> None:
-    """For the routes whose bodies FastAPI parses. The caller is authenticated first."""
-    _check_json(request)
+        return await anyio.to_thread.run_sync(read_files, self.manifest, self.files, self.app.settings, limiter=limiter)
 
 
 @asynccontextmanager
 async def receive_json(request: Request, app: Services, kind: Literal["dataset", "scan"]) -> AsyncIterator[Upload]:
-    _check_json(request, ", or files as multipart/form-data (curl -F file=@events.csv)" if kind == "dataset" else "")
+    alternative = ", or files as multipart/form-data (curl -F file=@events.csv)" if kind == "dataset" else ""
+    check_json(request, alternative)
     with writing_temporary_files(), SpooledTemporaryFile(SMALL_BYTES) as body:
         async for chunk in request.stream():
             body.write(chunk)
-        order = Order(kind=kind, limits=reading_limits(app.settings))
-        yield Upload(app, order, [body], await _fingerprint(request, order, [body]))
+        manifest = Manifest(kind=kind, limits=reading_limits(app.settings))
+        yield Upload(app, manifest, [body], await _fingerprint(request, manifest, [body]))
 
 
 @asynccontextmanager
 async def receive_dataset(request: Request, app: Services) -> AsyncIterator[Upload]:
-    is_form = _media_type(request) == "multipart/form-data"
+    is_form = media_type(request) == "multipart/form-data"
     receiving = _receive_form(request, app) if is_form else receive_json(request, app, "dataset")
     with writing_temporary_files():
         async with receiving as upload:
@@ -96,16 +87,17 @@ async def receive_dataset(request: Request, app: Services) -> AsyncIterator[Uplo
 @asynccontextmanager
 async def _receive_form(request: Request, app: Services) -> AsyncIterator[Upload]:
     try:
-        form = await request.form(max_files=MOST_FILES, max_fields=200)
+        form = await request.form(max_files=MOST_FILES, max_fields=MOST_FIELDS)
     except (ValueError, LookupError):
-        raise ServiceError(400, "The multipart body is malformed. Let an HTTP library build it.") from None
+        raise MalformedRequestError("The multipart body is malformed. Let an HTTP library build it.") from None
     try:
-        data, sites = _files(form, "file"), _files(form, "sites")
+        data = _files(form, "file")
+        sites = _files(form, "sites")
         if not data or len(sites) > 1:
             detail = "Attach the data as `file` (curl -F file=@events.csv), and at most one file as `sites`."
-            raise ServiceError(422, detail, field="sites" if data else "file")
-        names = [printable(file.filename or "file")[-200:] for file in (*data, *sites)]
-        order = Order(
+            raise InvalidRequestError(detail, field="sites" if data else "file")
+        names = [printable(file.filename or "file")[-LONGEST_FILE_NAME:] for file in (*data, *sites)]
+        manifest = Manifest(
             kind="files",
             limits=reading_limits(app.settings),
             names=names,
@@ -113,30 +105,36 @@ async def _receive_form(request: Request, app: Services) -> AsyncIterator[Upload
             reading=_options(form),
         )
         files = [file.file for file in (*data, *sites)]
-        yield Upload(app, order, files, await _fingerprint(request, order, files))
+        yield Upload(app, manifest, files, await _fingerprint(request, manifest, files))
     finally:
         await form.close()
 
 
 def _files(form: FormData, name: str) -> list[UploadFile]:
-    """Browsers send an empty part for a file that was not chosen."""
-    parts = [
-        part for part in form.getlist(name) if (part.filename or part.size if isinstance(part, UploadFile) else part)
-    ]
+    """The files that are attached under this name."""
+    parts = [part for part in form.getlist(name) if not _is_empty(part)]
     files = [part for part in parts if isinstance(part, UploadFile)]
     if len(files) < len(parts):
-        raise ServiceError(422, f"`{name}` is text, not a file. With curl, put @ before the path.", field=name)
+        raise InvalidRequestError(f"`{name}` is text, not a file. With curl, put @ before the path.", field=name)
     return files
 
 
+def _is_empty(part: UploadFile | str) -> bool:
+    """Browsers send an empty part for a file that was not chosen."""
+    if isinstance(part, UploadFile):
+        return not part.filename and not part.size
+    return not part
+
+
 def _options(form: FormData) -> ReadingOptions:
+    """The reading options in the form's other fields. A field that is repeated is a list."""
     fields: dict[str, str] = {}
     for name, value in form.multi_items():
         if name in ("file", "sites") or value == "":
             continue
         if not isinstance(value, str):
-            raise ServiceError(
-                422, f"A file is attached as {quote(name)}. Attach it as `file` or `sites`.", field="file"
+            raise InvalidRequestError(
+                f"A file is attached as {quote(name)}. Attach it as `file` or `sites`.", field="file"
             )
         fields[name] = f"{fields[name]},{value}" if name in fields else value
     try:
@@ -145,21 +143,23 @@ def _options(form: FormData) -> ReadingOptions:
         raise schema_error(invalid.errors()) from None
 
 
-async def _fingerprint(request: Request, order: Order, files: Sequence[IO[bytes]]) -> str:
-    """Of the content, not of its spelling: a retry may have another boundary or another order of keys."""
+async def _fingerprint(request: Request, manifest: Manifest, files: Sequence[IO[bytes]]) -> str:
+    """A digest of the upload, or "" if the request has no Idempotency-Key and so needs none."""
+    if "idempotency-key" not in request.headers:
+        return ""
+    return await run_in_threadpool(_digest, manifest, files)
 
-    def digest() -> str:
-        total = hashlib.sha256(
-            order.model_dump_json(include={"kind", "has_sites", "reading"}, exclude_defaults=True).encode()
-        )
-        for file in files:
-            if order.kind != "files" and is_small([file]):
-                file.seek(0)
-                with suppress(ValueError, RecursionError):
-                    total.update(json.dumps(json.load(file), sort_keys=True).encode())
-                    continue
+
+def _digest(manifest: Manifest, files: Sequence[IO[bytes]]) -> str:
+    """It covers the content and not its spelling: a retry may have another boundary, or its keys in another order."""
+    described = manifest.model_dump_json(include={"kind", "has_sites", "reading"}, exclude_defaults=True)
+    total = hashlib.sha256(described.encode())
+    for file in files:
+        if manifest.kind != "files" and is_small([file]):
             file.seek(0)
-            total.update(hashlib.file_digest(file, "sha256").digest())  # type: ignore[call-overload]
-        return total.hexdigest()
-
-    return await run_in_threadpool(digest) if "idempotency-key" in request.headers else ""
+            with suppress(ValueError, RecursionError):  # bad JSON is refused later, with its place
+                total.update(json.dumps(json.load(file), sort_keys=True).encode())
+                continue
+        file.seek(0)
+        total.update(hashlib.file_digest(file, "sha256").digest())  # type: ignore[call-overload]
+    return total.hexdigest()

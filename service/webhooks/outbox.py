@@ -1,45 +1,31 @@
-"""Messages are written in the transaction that causes them, so none is lost and none is invented."""
+"""The webhooks that wait to be sent.
+
+A message is written in the transaction that causes it, so it exists exactly if that event was committed.
+"""
 
 import json
-from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 import sqlalchemy as sa
 
-from cfss_engine.base.documents import Document
 from service.database.connections import now
 from service.database.rows import Row, new_id
 from service.database.schema import clusters, deliveries
+from service.jobs.queue import WorkQueue
 from service.links import public_path
+from service.webhooks.models import Delivery
 
-
-class Attempt(Document):
-    at: datetime
-    status: int | None
-    """The receiver's HTTP status, if it answered."""
-    error: str | None
-
-
-class Delivery(Document):
-    id: str
-    """Sent as `webhook-id`, the same in every attempt."""
-    event: str
-    url: str
-    status: Literal["pending", "delivered", "failed"]
-    scan_id: str | None
-    schedule_id: str | None
-    attempts: tuple[Attempt, ...]
-    next_attempt_at: datetime | None
-    created_at: datetime
+DELIVERIES = WorkQueue(deliveries, ready="pending", claimed="pending")
 
 
 def delivery_document(row: Row) -> Delivery:
-    due = row.due_at if row.status == "pending" else None
-    return Delivery(**row._mapping, attempts=row.log, next_attempt_at=due)
+    # While an attempt is under way, the next one would follow the end of its lease.
+    next_attempt_at = (row.lease_until or row.due_at) if row.status == "pending" else None
+    return Delivery(**row._mapping, attempts=row.log, next_attempt_at=next_attempt_at)
 
 
 def enqueue(connection: sa.Connection, owner: str, url: str, event: str, data: dict[str, Any], **about: str) -> None:
-    """`about` is the scan_id or the schedule_id with which the message is to be erased."""
+    """Add a message to the outbox. `about` is the scan_id or the schedule_id with which the message is to be erased."""
     moment = now(connection)
     payload = json.dumps({"type": event, "timestamp": moment.isoformat(), "data": data})
     waiting = {"status": "pending", "attempt": 0, "log": [], "due_at": moment, "created_at": moment}
@@ -51,6 +37,7 @@ def enqueue(connection: sa.Connection, owner: str, url: str, event: str, data: d
 
 
 def announce_scan(connection: sa.Connection, scan: Row) -> None:
+    """Add the message that a scan has ended, if its caller asked for one."""
     if scan.callback_url is None:
         return
     columns = clusters.c.rank, clusters.c.statistic, clusters.c.p_value, clusters.c.significant

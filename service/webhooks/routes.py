@@ -1,22 +1,18 @@
 """/v1/webhooks"""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from cfss_engine.base.documents import Document
 from service.database.rows import ID_PATTERN, Page, page
 from service.database.schema import deliveries, owners
-from service.http.dependencies import App, Owner, Paging
+from service.http.dependencies import App, Paging
+from service.keys.authentication import Owner
 from service.keys.store import lock_owner, new_webhook_secret
-from service.webhooks.outbox import Delivery, delivery_document
+from service.webhooks.models import Delivery, DeliveryStatus, WebhookSecret
+from service.webhooks.outbox import delivery_document
 
 router = APIRouter(prefix="/v1/webhooks", tags=["webhooks"])
-
-
-class WebhookSecret(Document):
-    secret: str
-    """For any Standard Webhooks library. Each owner has its own."""
 
 
 @router.get("/secret")
@@ -37,7 +33,7 @@ def list_deliveries(
     app: App,
     owner: Owner,
     paging: Paging,
-    status: Literal["pending", "delivered", "failed"] | None = None,
+    status: DeliveryStatus | None = None,
     scan_id: Annotated[str | None, Query(pattern=ID_PATTERN)] = None,
     schedule_id: Annotated[str | None, Query(pattern=ID_PATTERN)] = None,
 ) -> Page[Delivery]:

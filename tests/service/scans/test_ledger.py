@@ -1,40 +1,32 @@
 """The ledger's guarantees, on both databases, with the races arranged by hand."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import pytest
 import sqlalchemy as sa
 
 import cfss_engine
-from service.database.connections import Database
-from service.database.migrate import migrate
 from service.database.outages import DiskFullError, NoConnectionError
 from service.database.rows import new_id
 from service.database.schema import datasets, scans, steps
 from service.datasets.store import insert_dataset
 from service.jobs.broker import Broker
+from service.jobs.queue import LeaseLostError
+from service.jobs.stages import Stage
 from service.keys.store import lock_owner
 from service.results.loading import load_result
 from service.scans.admission import admit
-from service.scans.ledger import LeaseLostError, Ledger
+from service.scans.ledger import Ledger
 from service.scans.store import insert_scan
 from service.settings import Settings
 from tests.support.data import small_world
 from worker.retention import erase_expired
-from worker.scan_runner import StepRunner, plan_shards
+from worker.scan_runner import StepRunner
 
 SETTINGS = Settings(max_attempts=2)
 DATASET = cfss_engine.read(*small_world(0))
 LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
-
-
-@pytest.fixture
-def database(database_url):
-    with closing(Database(database_url)) as opened:
-        migrate(opened)
-        yield opened
 
 
 def submit(database, **options):
@@ -71,21 +63,6 @@ def test_the_number_of_shards_changes_nothing(database, redis, shard_seconds):
         assert load_result(connection, "owner", id) == cfss_engine.scan(DATASET, seed=1)
 
 
-@pytest.mark.parametrize("blocks", [1, 2, 3, 32, 313, 3125])
-@pytest.mark.parametrize("seconds_each", [1e-4, 0.08, 3])
-def test_shards_take_every_block_once_and_never_grow(blocks, seconds_each):
-    shards = plan_shards(blocks, seconds_each, 0.5)
-    sizes = [len(shard) for shard in shards]
-    assert [block for shard in shards for block in shard] == list(range(blocks))
-    assert sizes == sorted(sizes, reverse=True)
-    assert min(blocks, 2) <= len(shards) <= 2000
-
-
-def test_shards_end_short_unless_the_whole_scan_is():
-    assert [len(shard) for shard in plan_shards(32, 0.08, 0.5)] == [6, 6, 5, 4, 3, 2, 2, 1, 1, 1, 1]
-    assert [len(shard) for shard in plan_shards(32, 0.001, 0.5)] == [16, 16]
-
-
 def test_racing_workers_take_each_shard_once_and_conclude_once(database):
     submit(database, permutations=32 * 40)
     ledger = Ledger(database, SETTINGS)
@@ -103,6 +80,48 @@ def test_racing_workers_take_each_shard_once_and_conclude_once(database):
 
     with ThreadPoolExecutor(8) as pool:
         assert sorted(number for taken in pool.map(take_all, range(8)) for number in taken) == [-1, *range(1, 41)]
+
+
+def claim_all(ledger):
+    return list(iter(ledger.claim, None))
+
+
+def test_a_round_holds_several_sharded_stages_of_any_kind(database):
+    """Two stages of a made-up kind, whose shards finish in reverse, come before the permutations."""
+    submit(database, permutations=64)
+    ledger = Ledger(database, SETTINGS)
+    joining = ledger.claim()
+    for word in (b"first", b"second"):
+        letters = [range(position, position + 1) for position in range(len(word))]
+        ledger.start_stage(joining, Stage("spell", letters, joined_by="read"), b"inputs")
+        for shard in reversed(claim_all(ledger)):
+            assert (shard.step.kind, ledger.claim()) == ("spell", None)
+            ledger.finish_shard(shard, word[shard.blocks.start : shard.blocks.stop])
+        (joining,) = claim_all(ledger)
+        assert (joining.step.kind, b"".join(ledger.outputs(joining))) == ("read", word)
+    assert execute(database, sa.select(scans.c.done)) == [(0,)]
+
+    ledger.start_round(joining, 0, b"arrays", [range(1), range(1, 2)])
+    for shard in claim_all(ledger):
+        ledger.finish_shard(shard, bytes(shard.blocks), 32)
+    (conclusion,) = claim_all(ledger)
+    assert (conclusion.step.kind, conclusion.scan.phase, ledger.maxima(conclusion)) == (
+        "conclude",
+        "concluding",
+        bytes([0, 1]),
+    )
+    assert b"".join(ledger.outputs(conclusion, stage=1)) == b"first"
+
+
+def test_a_stage_is_not_over_just_because_its_permutations_add_up(database):
+    submit(database, permutations=64)
+    ledger = Ledger(database, SETTINGS)
+    ledger.start_round(ledger.claim(), 0, b"arrays", [range(1), range(1, 2)])
+    first, last = claim_all(ledger)
+    ledger.finish_shard(first, b"", 64)
+    assert ledger.claim() is None
+    ledger.finish_shard(last, b"", 1)
+    assert ledger.claim().step.kind == "conclude"
 
 
 def test_a_worker_that_lost_its_lease_changes_nothing(database):

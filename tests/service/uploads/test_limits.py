@@ -3,19 +3,11 @@ import tempfile
 
 import pytest
 
-import cfss_engine
 from service.errors import ServiceError
-from service.scans.admission import admit
 from service.settings import Settings
-from service.uploads.intake import Order, reading_limits
+from service.uploads.intake import Manifest, reading_limits
 from service.uploads.isolation import read_files
 from tests.support.data import EXAMPLE
-
-
-@pytest.mark.parametrize(("limit", "value"), [("max_work_seconds", 0.001), ("max_memory_bytes", 1000)])
-def test_estimated_work_and_memory(limit, value):
-    with pytest.raises(ServiceError, match=limit):
-        admit(cfss_engine.read(*EXAMPLE), cfss_engine.ScanOptions(), Settings(**{limit: value}))
 
 
 @pytest.mark.parametrize(("limit", "value"), [("max_reading_seconds", 0.05), ("max_memory_bytes", 20_000_000)])
@@ -23,5 +15,5 @@ def test_a_reading_process_is_stopped_at_its_caps(limit, value):
     settings = Settings(**{limit: value})
     with tempfile.TemporaryFile() as file, pytest.raises(ServiceError, match=limit) as caught:  # noqa: PT012
         file.write(gzip.compress(EXAMPLE[0].read_bytes()))
-        read_files(Order(kind="files", limits=reading_limits(settings), names=["data"]), [file], settings)
+        read_files(Manifest(kind="files", limits=reading_limits(settings), names=["data"]), [file], settings)
     assert caught.value.problem.status == 413

@@ -1,0 +1,103 @@
+"""A scan's tasks, and the stages into which they are grouped. Nothing here knows what a task computes.
+
+A scan has one or more *rounds*, and a round has one or more *stages*, one after another. A stage is some *shards*,
+which can run at once and each store an output, and one *joining task*, which is added when the last shard is done.
+
+Each task is a row of the table `steps`:
+
+- `kind` tells a worker what to run.
+- `stage` counts from 1 in each round. The task that opens a scan is in stage 0.
+- `number` is unique in a round: 0 for the opening task, from 1 up for shards, and minus its stage for a joining task.
+- `first_block` and `end_block` are a shard's part of the work, in units that its kind chooses.
+- `joined_by` is the kind of a shard's joining task, and `maxima` is its output, whatever its kind.
+- `due_at` and `scan_seconds`, the priority and the estimated cost, are the same for all of a scan's tasks.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from service.database.rows import Row, count
+from service.database.schema import steps
+from service.jobs.queue import Condition, WorkQueue
+
+TASKS = WorkQueue(
+    steps, ready="pending", claimed="running", paused="waiting", waits_until_due=False, parent=steps.c.scan_id
+)
+DONE = "done"
+TASK_STATUSES = ("pending", "running", "waiting", DONE)
+
+_IS_SHARD = steps.c.number > 0
+_NEW_TASK = {"status": TASKS.ready, "attempt": 0, "failures": 0, "first_block": 0, "end_block": 0, "joined_by": None}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One task of this `kind` for each range in `shards`, and then one task of the kind `joined_by`."""
+
+    kind: str
+    shards: Sequence[range]
+    joined_by: str
+
+    def __post_init__(self) -> None:
+        if not self.shards:
+            raise ValueError("A stage needs at least one shard, since its last shard adds the joining task.")
+
+
+def add_opening_task(connection: sa.Connection, scan_id: str, kind: str, due_at: datetime, scan_seconds: float) -> None:
+    task = {**_NEW_TASK, "scan_id": scan_id, "due_at": due_at, "scan_seconds": scan_seconds}
+    connection.execute(steps.insert().values(**task, round=0, stage=0, number=0, kind=kind))
+
+
+def add_stage(connection: sa.Connection, after: Row, round: int, stage: Stage) -> None:
+    """Add a stage's shards to a round of the scan that the task `after` is of. The caller holds the scan's lock."""
+    highest = sa.select(sa.func.max(steps.c.stage), sa.func.max(steps.c.number))
+    highest = highest.where(steps.c.scan_id == after.scan_id, steps.c.round == round, _IS_SHARD)
+    last_stage, last_number = connection.execute(highest).one()
+    common = {
+        **_task_like(after),
+        "round": round,
+        "stage": (last_stage or 0) + 1,
+        "kind": stage.kind,
+        "joined_by": stage.joined_by,
+    }
+    shards = [
+        {**common, "number": number, "first_block": part.start, "end_block": part.stop}
+        for number, part in enumerate(stage.shards, start=(last_number or 0) + 1)
+    ]
+    connection.execute(steps.insert(), shards)
+
+
+def finish_shard(connection: sa.Connection, shard: Row, output: bytes) -> bool:
+    """Store a claimed shard's output. If it is its stage's last, add the joining task and return True.
+
+    Releasing a task takes its scan's lock, so shards finish one at a time, and exactly one finds that it is the last.
+    """
+    TASKS.release(connection, shard, status=DONE, maxima=output)
+    if count(connection, steps, *_shards_of(shard, shard.stage), steps.c.status != DONE):
+        return False
+    joining = {"round": shard.round, "stage": shard.stage, "number": -shard.stage, "kind": shard.joined_by}
+    connection.execute(steps.insert().values(**_task_like(shard), **joining))
+    return True
+
+
+def stage_outputs(connection: sa.Connection, task: Row, stage: int) -> list[bytes]:
+    """What the shards of a finished stage of the task's round have stored, in the order of the shards."""
+    query = sa.select(steps.c.maxima).where(*_shards_of(task, stage)).order_by(steps.c.number)
+    return list(connection.execute(query).scalars())
+
+
+def tasks_waiting_for_room(connection: sa.Connection) -> int:
+    return count(connection, steps, steps.c.status == TASKS.paused)
+
+
+def _task_like(task: Row) -> dict[str, Any]:
+    """The columns of a new task of the same scan."""
+    return {**_NEW_TASK, "scan_id": task.scan_id, "due_at": task.due_at, "scan_seconds": task.scan_seconds}
+
+
+def _shards_of(task: Row, stage: int) -> list[Condition]:
+    return [steps.c.scan_id == task.scan_id, steps.c.round == task.round, steps.c.stage == stage, _IS_SHARD]

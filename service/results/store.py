@@ -1,0 +1,49 @@
+"""Writing a result to the database: the document as it is served, and rows that other systems can query."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from cfss_engine.privacy import PRIVACY_RULES
+from cfss_engine.results.models import ScanResult
+from service.database.schema import clusters, results, scan_sites
+
+
+def insert_result(connection: sa.Connection, scan_id: str, result: ScanResult) -> None:
+    connection.execute(
+        results.insert().values(
+            scan_id=scan_id,
+            document=result.model_dump_json(),
+            details=result.details.model_dump_json(exclude={"sample_trajectories"}),
+            # These have a column of their own, as they are erased with the dataset.
+            sample_trajectories=[sample.model_dump() for sample in result.details.sample_trajectories],
+            privacy_rules=PRIVACY_RULES,
+        )
+    )
+    connection.execute(clusters.insert(), _cluster_rows(scan_id, result))
+    connection.execute(scan_sites.insert(), _site_rows(scan_id, result))
+
+
+def _cluster_rows(scan_id: str, result: ScanResult) -> list[dict[str, Any]]:
+    return [
+        {
+            "scan_id": scan_id,
+            **cluster.model_dump(include={"rank", "individuals", "statistic", "p_value", "significant"}),
+            **cluster.window.model_dump(include={"shape", "centre", "radius"}),
+        }
+        for cluster in result.clusters
+    ]
+
+
+def _site_rows(scan_id: str, result: ScanResult) -> list[dict[str, Any]]:
+    listed = {site: cluster.rank for cluster in result.clusters for site in cluster.sites}
+    return [
+        {
+            "scan_id": scan_id,
+            **site.model_dump(exclude={"position"}),
+            "listed_cluster": listed.get(site.site),
+            "x": site.position[0],
+            "y": site.position[1],
+        }
+        for site in result.sites
+    ]

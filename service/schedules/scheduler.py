@@ -1,0 +1,67 @@
+"""What a sweeper does for schedules: start the runs that are due, and end those whose scan is over."""
+
+from collections import defaultdict
+
+import sqlalchemy as sa
+
+from service.database.connections import now
+from service.database.rows import Row, new_id
+from service.database.schema import UNFINISHED, runs, scan_sites, scans, schedules
+from service.errors import ConflictError, Problem, QuotaExceededError
+from service.schedules.changes import compare
+from service.schedules.models import ScheduleBody
+from service.schedules.runs import MOST_UNFINISHED, end_run, fail_run, insert_run, last_good_run, unfinished_runs
+
+
+def due_schedules(connection: sa.Connection) -> list[Row]:
+    return list(connection.execute(sa.select(schedules).where(schedules.c.next_run_at <= now(connection))))
+
+
+def fire(connection: sa.Connection, schedule: Row) -> None:
+    """Queue a due schedule's run. However many ticks were missed, they make one run."""
+    following = ScheduleBody(**schedule.definition).next_tick(now(connection))
+    # Several sweepers may have seen this tick. Only the one that moves `next_run_at` on makes its run.
+    still_due = schedules.update().where(schedules.c.id == schedule.id, schedules.c.next_run_at == schedule.next_run_at)
+    current = connection.execute(still_due.values(next_run_at=following).returning(schedules)).first()
+    if current is None:
+        return
+    crowded = unfinished_runs(connection, schedule.id) >= MOST_UNFINISHED
+    run = insert_run(connection, current, new_id("run"), schedule.next_run_at)
+    if crowded:
+        skipped = QuotaExceededError(
+            f"{MOST_UNFINISHED} earlier runs are unfinished, so this tick was skipped. Run the schedule less often."
+        )
+        fail_run(connection, run, skipped.problem)
+
+
+def runs_to_settle(connection: sa.Connection) -> list[Row]:
+    """The runs whose scan has ended. One waits for its schedule's earlier runs, as it is compared with them."""
+    query = sa.select(runs, scans.c.status.label("scan_status"), scans.c.error.label("scan_error"))
+    query = query.outerjoin(scans, scans.c.id == runs.c.scan_id).where(runs.c.status.in_(UNFINISHED))
+    ready = []
+    held_up = set()  # schedules with an earlier run that is not ready
+    for run in connection.execute(query.order_by(runs.c.id)):
+        if run.status == "queued" or run.scan_status in UNFINISHED:
+            held_up.add(run.schedule_id)
+        elif run.schedule_id not in held_up:
+            ready.append(run)
+    return ready
+
+
+def settle_run(connection: sa.Connection, run: Row) -> None:
+    """End a run from `runs_to_settle`: with the change in its clusters, or with the reason that it has no result."""
+    members = connection.execute(
+        sa.select(scan_sites.c.cluster, scan_sites.c.site).where(scan_sites.c.scan_id == run.scan_id)
+    ).all()
+    if not members:
+        stopped = ConflictError("The run's scan was cancelled or deleted. Run the schedule again.").problem
+        fail_run(connection, run, Problem(**run.scan_error) if run.scan_error else stopped)
+        return
+    clusters = defaultdict(list)
+    for rank, site in members:
+        if rank is not None:
+            clusters[rank].append(site)
+    previous = last_good_run(connection, run)
+    before = {int(rank): sites for rank, sites in previous.clusters.items()} if previous else {}
+    change = compare(before, clusters, previous.id if previous else None, run.definition["unchanged_overlap"])
+    end_run(connection, run, status="succeeded", clusters=clusters, change=change.model_dump(mode="json"))

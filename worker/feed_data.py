@@ -1,0 +1,116 @@
+"""From a feed's download to a queued scan: read the data, make sure that they are whole, and submit them."""
+
+import tempfile
+from contextlib import ExitStack
+
+from cfss_engine.dataset.model import Dataset
+from cfss_engine.errors import InputError
+from cfss_engine.keywords import reading_for
+from cfss_engine.privacy.summaries import is_private
+from service.database.connections import Database
+from service.database.rows import Row, new_id
+from service.database.schema import runs
+from service.datasets.store import insert_dataset
+from service.disk import writing_temporary_files
+from service.errors import BadFeedError, Problem, ServiceError, problem_of
+from service.feeds.feed import Download, FeedError
+from service.keys.store import lock_owner
+from service.scans.admission import admit
+from service.scans.store import insert_scan
+from service.schedules.models import ScheduleBody
+from service.schedules.runs import FETCHES, last_good_run
+from service.settings import Settings
+from service.uploads.intake import Manifest, reading_limits
+from service.uploads.isolation import read_files
+
+# Times are in floating point, so a lag of exactly max_lag_days can come out a little over it.
+ROUNDING_DAYS = 1e-6
+# A refusal that names one of these options means that the data do not cover the window.
+_PERIOD_OPTIONS = ("start", "end", "min_coverage")
+# Two runs' numbers of sites can be compared only if these parts of the schedule have not been edited in between.
+_DECIDING_THE_SITES = ("source", "reading", "window_days")
+
+
+def submit_download(database: Database, settings: Settings, run: Row, download: Download) -> None:
+    """Queue the scan of a claimed run's data, and release the run as `running`."""
+    schedule = ScheduleBody(**run.definition)
+    dataset = _read(download, run, schedule, settings)
+    # Gaps are filled by carrying states on, so a stale or cut feed would otherwise scan as if all were well.
+    _check_period(dataset, schedule)
+    _check_sites(database, run, dataset, schedule)
+    admitted = admit(dataset, schedule.options, settings)
+    dataset_id = new_id("ds")
+    scan_id = new_id("scan")
+    with database.write() as connection:
+        lock_owner(connection, run.owner)
+        FETCHES.release(
+            connection,
+            run,
+            status="running",
+            sites=dataset.summary.sites,
+            warnings=dataset.warnings,
+            feed_state=None,
+            waiting_for=None,
+        )
+        insert_dataset(connection, run.owner, dataset_id, dataset, inline=True)
+        insert_scan(connection, run.owner, scan_id, dataset_id, admitted, settings, request_id=run.id)
+        connection.execute(runs.update().where(runs.c.id == run.id).values(scan_id=scan_id))
+
+
+def _read(download: Download, run: Row, schedule: ScheduleBody, settings: Settings) -> Dataset:
+    """Read the download as an upload would be, under the same limits."""
+    given = reading_for(schedule.options, schedule.reading).model_dump(exclude_defaults=True)
+    contents = {"feed": download.data}
+    if download.sites:
+        contents["sites"] = download.sites
+    manifest = Manifest(
+        kind="files",
+        limits=reading_limits(settings),
+        names=list(contents),
+        has_sites="sites" in contents,
+        reading={**download.reading, **given, "start": run.window_start, "end": run.window_end},
+    )
+    with writing_temporary_files(), ExitStack() as stack:
+        files = [stack.enter_context(tempfile.TemporaryFile()) for _ in contents]
+        for file, content in zip(files, contents.values(), strict=True):
+            file.write(content)
+        try:
+            dataset = read_files(manifest, files, settings).dataset
+        except (InputError, ServiceError) as error:
+            raise _blame_the_feed(problem_of(error)) from None
+    assert dataset is not None
+    return dataset
+
+
+def _blame_the_feed(cause: Problem) -> BadFeedError:
+    fault = "is stale or has too few days" if cause.field in _PERIOD_OPTIONS else "cannot be scanned"
+    place = cause.model_dump(include={"field", "file", "row", "column"})
+    return BadFeedError(f"The feed {fault}. {cause.detail}", **place)
+
+
+def _check_period(dataset: Dataset, schedule: ScheduleBody) -> None:
+    begins_late = dataset.observed[0]
+    ends_early = dataset.duration - dataset.observed[1]
+    lag = max(begins_late, ends_early)
+    if lag <= schedule.max_lag_days + ROUNDING_DAYS:
+        return
+    # The lag would give away the date of someone's first or last record.
+    days = "too many" if is_private(dataset.summary.reading.suppress_below) else f"{lag:.3g}"
+    fault = f"end {days} days before" if ends_early >= begins_late else f"begin {days} days after"
+    raise FeedError(
+        f"The feed is stale or truncated: its data {fault} the window does, and max_lag_days is "
+        f"{schedule.max_lag_days}."
+    )
+
+
+def _check_sites(database: Database, run: Row, dataset: Dataset, schedule: ScheduleBody) -> None:
+    with database.read() as connection:
+        previous = last_good_run(connection, run)
+    if previous is None or any(previous.definition[name] != run.definition[name] for name in _DECIDING_THE_SITES):
+        return
+    fewest = min(schedule.min_sites_share * previous.sites, previous.sites - 1)  # one site may always go
+    if dataset.summary.sites < fewest:
+        raise FeedError(
+            f"The feed looks truncated: it has {dataset.summary.sites} usable sites, and the last good run had "
+            f"{previous.sites}. If the network has really shrunk, lower min_sites_share."
+        )
