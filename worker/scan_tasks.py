@@ -9,11 +9,11 @@ from cfss_engine.base.blocks import block_count
 from cfss_engine.base.execution import Execution
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.options import ScanOptions
-from cfss_engine.pipeline.conclusion import conclude
 from cfss_engine.pipeline.cost import block_seconds
 from cfss_engine.pipeline.permutations import permute
 from cfss_engine.pipeline.preparation import prepare
 from cfss_engine.pipeline.prepared import Prepared
+from cfss_engine.pipeline.run import end_round
 from service.database.blobs import read_blob
 from service.database.schema import dataset_parts, prepared_parts
 from service.jobs.broker import Broker
@@ -58,7 +58,7 @@ class ScanTasks:
     def _conclude(self, claim: Claim, execution: Execution) -> None:
         prepared = self._prepared(claim)
         maxima = np.frombuffer(self.ledger.maxima(claim), MAXIMA_TYPE).reshape(prepared.options.permutations, -1)
-        outcome = conclude(self._dataset(claim), prepared, maxima, execution)
+        outcome = end_round(self._dataset(claim), prepared, maxima, execution)
         self._rounds.pop((claim.scan.id, claim.step.round), None)
         if isinstance(outcome, Prepared):
             self._start_round(claim, claim.step.round + 1, outcome)
@@ -66,7 +66,9 @@ class ScanTasks:
             self.ledger.succeed(claim, outcome)
 
     def _start_round(self, claim: Claim, round: int, prepared: Prepared) -> None:
-        seconds = block_seconds(len(prepared.ranks), prepared.windows.estimated_steps(), prepared.ranks.shape[1])
+        seconds = block_seconds(
+            prepared.options, len(prepared.ranked.values), prepared.windows, prepared.ranked.values.shape[1]
+        )
         shards = plan_shards(block_count(prepared.options.permutations), seconds, self.settings.shard_seconds)
         self.ledger.start_round(claim, round, prepared.to_bytes(), shards)
         self._keep((claim.scan.id, round), prepared)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Literal
 
-from cfss_engine.results.models import ScanResult
+from cfss_engine.output.result import ScanResult
 from service.database.connections import Database
 from service.results.loading import load_result
 from service.results.models import SitesDocument

@@ -9,7 +9,8 @@ from fastapi.responses import HTMLResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from cfss_engine.results.models import EncodingFunctions, ResultDocument, ScanResult
+from cfss_engine.output.result import ScanResult
+from cfss_engine.results.models import EncodingFunctions, ResultDocument
 from service.errors import ConflictError, NotFoundError
 from service.http.dependencies import App, Services
 from service.http.problems import problems

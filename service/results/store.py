@@ -4,12 +4,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cfss_engine.privacy import PRIVACY_RULES
-from cfss_engine.results.models import ScanResult
+from cfss_engine.privacy.suppression import PRIVACY_RULES
+from cfss_engine.results.models import WholeResult
 from service.database.schema import clusters, results, scan_sites
 
 
-def insert_result(connection: sa.Connection, scan_id: str, result: ScanResult) -> None:
+def insert_result(connection: sa.Connection, scan_id: str, result: WholeResult) -> None:
     connection.execute(
         results.insert().values(
             scan_id=scan_id,
@@ -24,7 +24,7 @@ def insert_result(connection: sa.Connection, scan_id: str, result: ScanResult) -
     connection.execute(scan_sites.insert(), _site_rows(scan_id, result))
 
 
-def _cluster_rows(scan_id: str, result: ScanResult) -> list[dict[str, Any]]:
+def _cluster_rows(scan_id: str, result: WholeResult) -> list[dict[str, Any]]:
     return [
         {
             "scan_id": scan_id,
@@ -35,7 +35,7 @@ def _cluster_rows(scan_id: str, result: ScanResult) -> list[dict[str, Any]]:
     ]
 
 
-def _site_rows(scan_id: str, result: ScanResult) -> list[dict[str, Any]]:
+def _site_rows(scan_id: str, result: WholeResult) -> list[dict[str, Any]]:
     listed = {site: cluster.rank for cluster in result.clusters for site in cluster.sites}
     return [
         {

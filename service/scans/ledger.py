@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from cfss_engine.results.models import ScanResult
+from cfss_engine.results.models import WholeResult
 from service.database.blobs import write_blob
 from service.database.connections import Database, now
 from service.database.outages import DiskFullError
@@ -118,7 +118,7 @@ class Ledger:
         """For a conclusion: the maxima of all of its round's permutations."""
         return b"".join(self.outputs(claim))
 
-    def succeed(self, claim: Claim, result: ScanResult) -> None:
+    def succeed(self, claim: Claim, result: WholeResult) -> None:
         with self.database.write() as connection:
             TASKS.release(connection, claim.step, status=DONE)
             insert_result(connection, claim.scan.id, result)
