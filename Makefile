@@ -26,7 +26,7 @@ lint: $(SETUP_DEV) docs
 # With the oldest dependencies that pyproject.toml allows. Their warnings about each other are not ours to mend.
 floors: $(FLOORS)/.installed
 	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -W ignore \
-		tests/service/test_commands.py::test_simulate_inspect_and_scan tests/service/scans/test_scans.py \
+		tests/service/cli/test_commands.py::test_simulate_inspect_and_scan tests/service/scans/test_scans.py \
 		tests/engine/pipeline/test_reference.py tests/engine/readers tests/operations
 
 faults: $(SETUP_DEV)
