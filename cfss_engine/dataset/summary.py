@@ -90,6 +90,11 @@ class DatasetSummary(Document):
     """The reading options that were applied."""
 
     @property
+    def repeatable_reading(self) -> ReadingOptions:
+        """The reading options with the layout that was detected, so that it need not be detected again."""
+        return self.reading.model_copy(update={"layout": self.layout})
+
+    @property
     def title(self) -> str:
         return f"{counted(self.individuals, 'individual')} at {counted(self.sites, 'site')}"
 

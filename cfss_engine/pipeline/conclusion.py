@@ -63,7 +63,7 @@ def result_of(dataset: Dataset, findings: Findings, execution: Execution) -> Who
             coordinates=summary.coordinates,
         ),
         options=findings.options,
-        reading=summary.reading,
+        reading=summary.repeatable_reading,
         warnings=(*summary.warnings, *findings.warnings),
         engine_version=__version__,
         sites=_membership(dataset.sites, clusters),

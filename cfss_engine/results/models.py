@@ -185,5 +185,5 @@ class WholeResult(ResultDocument):
     def _take_reading_from_details(cls, values: Any) -> Any:
         """The first release stored the reading options only among the details."""
         if isinstance(values, dict) and "reading" not in values and "details" in values:
-            return values | {"reading": ScanDetails.model_validate(values["details"]).dataset.reading}
+            return values | {"reading": ScanDetails.model_validate(values["details"]).dataset.repeatable_reading}
         return values

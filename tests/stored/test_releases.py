@@ -129,6 +129,8 @@ def test_a_released_database_opens_whole(stem, tmp_path, mock, request):
     servers = [request.getfixturevalue(name) for name in ("postgres", "redis") if stem.name == "postgres"]
     stack = Stack(tmp_path, *servers, lease_seconds=2, **mock.settings)
     databases.restore(stack, script)
+    # The recorded webhook has long been due, and must not be tried before it has a new receiver.
+    stack.sql("UPDATE deliveries SET due_at = '2999-01-01 00:00:00' WHERE status = 'pending'")
 
     with stack, stack.anonymous(headers={"Authorization": f"Bearer {expected['key']}"}) as api:
         for path, document in expected["answers"].items():
