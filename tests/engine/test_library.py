@@ -117,9 +117,10 @@ def test_a_saved_result_is_whole_and_repeats_its_scan(kind, tmp_path):
     loaded = cfss.load(tmp_path / "scan.cfss")
     assert loaded == result
     assert loaded.to_html() == result.to_html()
-    assert cfss.scan(*inputs, **loaded.all_options()) == result
     document = json.loads(result.model_dump_json())
-    assert cfss.scan(*inputs, **document["reading"] | document["options"]) == result
+    for echoed in (loaded.all_options(), document["reading"] | document["options"]):
+        again = cfss.scan(*inputs, **echoed)
+        assert (again.model_dump(), again.sites) == (result.model_dump(), result.sites)
 
 
 def test_what_cannot_be_loaded_or_saved_is_named(result, tmp_path):
