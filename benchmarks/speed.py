@@ -70,7 +70,8 @@ def sweep() -> Rows:
         sites = read(data.events, data.sites).sites
         walks, sums = Windows(sites, ScanOptions()).walks(0), aligned_zeros(count, 12, BLOCK)
         sums[:] = np.random.default_rng(0).normal(size=sums.shape)
-        arguments = *walks.kernel_arguments, sites.counts, sums, aligned_zeros(1, 12, BLOCK), aligned_zeros(BLOCK)
+        working_space = aligned_zeros(1, 12, BLOCK), aligned_zeros(BLOCK)
+        arguments = *walks.kernel_arguments, sites.counts, sums, False, *working_space
         rate = 3 * len(walks.sites) * 12 * BLOCK / timed(partial(raise_maxima, *arguments), 9) / 1e9
         yield f"The sweep at {count:,} sites", f"{rate:.0f} GFLOP/s, {rate / limit:.0%} of that"
 

@@ -38,6 +38,7 @@ def read(
     bands: Sequence[float] | str | None = None,
     labels: str | Sequence[str] = (),
     merge_from: str | None = None,
+    order: str | Sequence[str] = (),
     min_coverage: float = 0.75,
     incomplete: Literal["carry", "drop", "unobserved"] | None = None,
     resolution: Literal["hour", "day", "week", "month"] | None = None,
@@ -86,6 +87,9 @@ def read(
         Names for your own bands, lowest first: one more than the edges.
     merge_from : str | None, default None
         Merge this band with all above it. By default bad for the Atmo presets; none keeps every band.
+    order : str | Sequence[str], default ()
+        The states from best to worst, such as good,average,bad, for toward=worse. Bands are ordered
+        already.
     min_coverage : float, default 0.75
         Drop a series of readings that has values for less than this share of the period's time steps.
     incomplete : Literal['carry', 'drop', 'unobserved'] | None, default None
@@ -173,6 +177,8 @@ def scan(
     min_individuals: int | None = None,
     max_radius: float | None = None,
     max_clusters: int = 5,
+    toward: str | Literal["worse", "better"] | Sequence[str] | None = None,
+    null_model: Literal["permutation", "spatial"] = "permutation",
     method: Literal["cfss", "combined"] = "cfss",
     windows: Literal["circular", "elliptic", "flexible"] = "circular",
     flexible_sites: int = 10,
@@ -188,6 +194,7 @@ def scan(
     bands: Sequence[float] | str | None = None,
     labels: str | Sequence[str] = (),
     merge_from: str | None = None,
+    order: str | Sequence[str] = (),
     min_coverage: float = 0.75,
     incomplete: Literal["carry", "drop", "unobserved"] | None = None,
     resolution: Literal["hour", "day", "week", "month"] | None = None,
@@ -245,6 +252,12 @@ def scan(
         10,000 sites.
     max_clusters : int, default 5
         Most clusters to report, the most likely one included.
+    toward : str | Literal['worse', 'better'] | Sequence[str] | None, default None
+        Count only windows that differ this way: worse, better, or more time in some states
+        (inpatient,emergency).
+    null_model : Literal['permutation', 'spatial'], default 'permutation'
+        permutation asks whether places differ at all. spatial asks where they differ by more than
+        places usually do.
     method : Literal['cfss', 'combined'], default 'cfss'
         cfss is the paper's method. combined also sees who switches state faster.
     windows : Literal['circular', 'elliptic', 'flexible'], default 'circular'
@@ -276,6 +289,9 @@ def scan(
         Names for your own bands, lowest first: one more than the edges.
     merge_from : str | None, default None
         Merge this band with all above it. By default bad for the Atmo presets; none keeps every band.
+    order : str | Sequence[str], default ()
+        The states from best to worst, such as good,average,bad, for toward=worse. Bands are ordered
+        already.
     min_coverage : float, default 0.75
         Drop a series of readings that has values for less than this share of the period's time steps.
     incomplete : Literal['carry', 'drop', 'unobserved'] | None, default None

@@ -31,6 +31,17 @@ def _as_list(value: Any) -> Any:
     return () if value is None else value
 
 
+def _as_direction(value: Any) -> Any:
+    """A list of states, unless it is the one word worse or better."""
+    names = _as_list(value)
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise ValueError("give worse, better, or a list of states such as inpatient,emergency")
+    is_one_word = isinstance(value, str) and not value.lstrip().startswith("[") and len(names) == 1
+    if is_one_word and names[0].casefold() in ("worse", "better"):
+        return names[0].casefold()
+    return tuple(names) or None
+
+
 def _as_mapping(value: Any) -> Any:
     value = _loosely_typed(value)
     if not isinstance(value, str):
@@ -105,8 +116,8 @@ Box = Annotated[
 
 # Each name is also that of a module, in `windows/shapes` and in `nulls`.
 ShapeName = Literal["circular", "elliptic", "flexible"]
-NullName = Literal["permutation"]
-DEFAULT_NULL_MODEL: NullName = "permutation"
+NullName = Literal["permutation", "spatial"]
+Toward = Literal["worse", "better"] | tuple[Text, ...]
 
 # Each name is a module of cfss_engine/readers/layouts, which this line registers.
 Layout = Literal["events", "spells", "readings", "wide", "geodair", "epa", "fhir", "omop", "encounters"]
@@ -151,6 +162,10 @@ class ScanOptions(StrictModel):
     """Largest window radius: km for lon/lat, the coordinates' own unit for x/y. Set it beyond about 10,000 sites."""
     max_clusters: Whole = Field(5, ge=1, le=100)
     """Most clusters to report, the most likely one included."""
+    toward: Annotated[Toward | None, BeforeValidator(_as_direction), AlsoGivenAs(str)] = None
+    """Count only windows that differ this way: worse, better, or more time in some states (inpatient,emergency)."""
+    null_model: NullName = "permutation"
+    """permutation asks whether places differ at all. spatial asks where they differ by more than places usually do."""
     method: Literal["cfss", "combined"] = "cfss"
     """cfss is the paper's method. combined also sees who switches state faster."""
     windows: ShapeName = "circular"
@@ -190,6 +205,8 @@ class ReadingOptions(StrictModel):
     """Names for your own bands, lowest first: one more than the edges."""
     merge_from: Text | None = None
     """Merge this band with all above it. By default bad for the Atmo presets; none keeps every band."""
+    order: Names = ()
+    """The states from best to worst, such as good,average,bad, for toward=worse. Bands are ordered already."""
     min_coverage: Real = Field(0.75, ge=0, le=1)
     """Drop a series of readings that has values for less than this share of the period's time steps."""
     incomplete: Literal["carry", "drop", "unobserved"] | None = None

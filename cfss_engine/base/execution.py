@@ -1,9 +1,10 @@
 """How a computation is spread over threads, and where it can be interrupted."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
@@ -13,6 +14,8 @@ from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+
+CHECKPOINT_SECONDS = 0.2
 
 
 def _carry_on() -> None:
@@ -51,6 +54,21 @@ class Execution:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
+
+    def in_one_piece(self, work: Callable[[], Outcome]) -> Outcome:
+        """For a long call that cannot be cut up. If the checkpoint raises, the call is left to end by itself."""
+        outcome: Future[Outcome] = Future()
+
+        def run() -> None:
+            try:
+                outcome.set_result(work())
+            except Exception as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=run, daemon=True).start()
+        while not wait([outcome], CHECKPOINT_SECONDS).done:
+            self.checkpoint()
+        return outcome.result()
 
 
 SERIAL = Execution()

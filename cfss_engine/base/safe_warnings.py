@@ -44,6 +44,7 @@ ONE_VIEW = _safe("Only the {} view varies between individuals, so it alone was s
 NOTHING_LEFT = _safe("What is left after cluster {} is too small or too uniform to scan again.")
 
 # About the options.
+NUMBERS_UNUSED = _safe("A numeric variable has no direction, so a scan with toward leaves it out.")
 TOO_FEW_PERMUTATIONS = _safe("With {} permutations no p-value can be below alpha={}. Raise permutations.")
 
 # About suppression itself.

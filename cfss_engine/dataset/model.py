@@ -23,7 +23,7 @@ class Variable:
     """One categorical variable.
 
     `states` are sorted by name, whatever the layout, so that one data set always rounds the same way.
-    `scale` lists them from low to high if they are bands. `trajectory_of` has one entry an individual.
+    `scale` lists them from low to high if they are ordered. `trajectory_of` has one entry an individual.
     """
 
     name: str

@@ -4,6 +4,7 @@ As plain loops it runs at half the speed, because the compiler then keeps the no
 Numba does not notice a change to this file: after one, touch `sweep.py`, or its compiled code stays as it was.
 """
 
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -18,6 +19,8 @@ _LANES = ir.VectorType(ir.FloatType(), BLOCK)
 _ZEROS = ir.Constant(_LANES, [0.0] * BLOCK)
 # Arrays are only promised to be aligned to a float32.
 _ALIGNMENT = 4
+_SUMS = types.float32[:, :, ::1]
+_SIGNATURE = types.void(_SUMS, _SUMS, types.float32[::1], types.intp, types.intp, types.intp, types.float32)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -27,12 +30,18 @@ def grow(_: Any, running: Any, sums: Any, maxima: Any, source: Any, target: Any,
     running[target] = running[source] + sums[site]
     maxima[:] = maximum(maxima, weight * (running[target] ** 2).sum(axis=0))
     """
-    block = types.float32[:, :, ::1]
-    signature = types.void(block, block, types.float32[::1], types.intp, types.intp, types.intp, types.float32)
-    return signature, _emit_grow
+    return _SIGNATURE, partial(_emit_grow, one_sided=False)
 
 
-def _emit_grow(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+@intrinsic  # type: ignore[untyped-decorator]
+def grow_one_sided(
+    _: Any, running: Any, sums: Any, maxima: Any, source: Any, target: Any, site: Any, weight: Any
+) -> Any:
+    """As `grow`, but a negative sum adds nothing to the norm."""
+    return _SIGNATURE, partial(_emit_grow, one_sided=True)
+
+
+def _emit_grow(context: Any, builder: Any, signature: Any, arguments: Any, *, one_sided: bool) -> None:
     """Runs once, as Numba compiles. Each call on `builder` writes one instruction of the machine code."""
     running, sums, maxima = (context.make_array(signature.args[i])(context, builder, arguments[i]) for i in range(3))
     source, target, site, weight = arguments[3:]
@@ -50,6 +59,8 @@ def _emit_grow(context: Any, builder: Any, signature: Any, arguments: Any) -> No
         before = builder.load(address(running, source, loop.index), align=_ALIGNMENT)
         after = builder.fadd(before, builder.load(address(sums, site, loop.index), align=_ALIGNMENT))
         builder.store(after, address(running, target, loop.index), align=_ALIGNMENT)
+        if one_sided:
+            after = _larger(builder, after, _ZEROS)
         # norm += after², where "contract" allows one fused multiply-add.
         square = builder.fmul(after, after, flags=["contract"])
         builder.store(builder.fadd(builder.load(norm), square, flags=["contract"]), norm)

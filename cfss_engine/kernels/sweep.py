@@ -1,13 +1,14 @@
 """The statistic W over a batch of windows; `windows.walks.Walks` describes the arrays.
 
-Ranks are scaled so that Σ‖R‖² = M·n, which leaves W = n‖S‖² / (m(n − inside)).
+Ranks are scaled so that Σ‖R‖² = M·n, which leaves W = n‖S‖² / (m(n − m)) for a window of m individuals.
+A `one_sided` sweep has one component, and takes W to be 0 where S is negative.
 """
 
 import numpy as np
 
 from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.kernels.compiling import kernel
-from cfss_engine.kernels.lanes import grow
+from cfss_engine.kernels.lanes import grow, grow_one_sided
 
 # Statistics that are equal in exact arithmetic differ by far less than this share in float64.
 TIE_TOLERANCE = 1e-9
@@ -23,6 +24,7 @@ def raise_maxima(
     penalty: float,
     counts: Ints,
     sums: Floats,
+    one_sided: bool,
     running: Floats,
     maxima: Floats,
 ) -> None:
@@ -41,7 +43,10 @@ def raise_maxima(
             inside = sizes[level] + counts[site]
             sizes[level + branching] = inside
             weight = penalty * everyone / (inside * (everyone - inside)) if closes[move] else 0.0
-            grow(running, sums, maxima, level, level + branching, site, weight)
+            if one_sided:
+                grow_one_sided(running, sums, maxima, level, level + branching, site, weight)
+            else:
+                grow(running, sums, maxima, level, level + branching, site, weight)
 
 
 @kernel
@@ -54,6 +59,7 @@ def best_windows(
     penalty: float,
     counts: Ints,
     sums: Floats,
+    one_sided: bool,
     taken: Flags,
 ) -> tuple[Floats, Ints]:
     """Each walk's largest W and its move, in float64, among windows with no `taken` site.
@@ -87,6 +93,8 @@ def best_windows(
                 total = running[source, component] + sums[site, component]
                 running[target, component] = total
                 norm += total * total
+            if one_sided and running[target, 0] < 0:
+                norm = 0.0
             if closes[move]:
                 statistic = penalty * everyone * norm / (inside * (everyone - inside))
                 if statistic > statistics[walk] + TIE_TOLERANCE * max(statistics[walk], 1.0):

@@ -8,6 +8,7 @@ from cfss_engine.kernels.shuffle import sum_permuted
 from cfss_engine.kernels.signs import sum_signs
 from cfss_engine.kernels.splines import integrate_spells
 from cfss_engine.kernels.subsets import connected_subsets
+from cfss_engine.kernels.support import weigh_sites
 from cfss_engine.kernels.sweep import best_windows, raise_maxima
 
 
@@ -26,5 +27,6 @@ def warm_up() -> None:
     walks = (*connected_subsets(nobody, nobody, counts, 1, 1), 0, 1.0, counts)
     moves_up_to(*walks[:3], 0, counts, 1)
     block = np.zeros((1, 1, BLOCK), np.float32)
-    raise_maxima(*walks, block, block, block[0, 0])
-    best_windows(*walks, np.zeros((2, 1)), np.zeros(2, bool))
+    raise_maxima(*walks, block, False, block, block[0, 0])
+    best_windows(*walks, np.zeros((2, 1)), False, np.zeros(2, bool))
+    weigh_sites(*walks, np.zeros((2, 1)), False, np.zeros(2, bool), np.zeros(2, bool), 0.0)

@@ -2,12 +2,23 @@
 
 from abc import ABC, abstractmethod
 from importlib import import_module
+from typing import ClassVar
 
 from cfss_engine.base.arrays import Arrays, Floats, Ints
+from cfss_engine.base.documents import Document
 from cfss_engine.base.execution import Execution
 from cfss_engine.dataset.sites import Sites
 from cfss_engine.options import NullName
 from cfss_engine.scores.ranked import Ranked
+
+
+class Background(Document):
+    """How much places differ anyway, as the spatial null model found it. Null with suppress_below."""
+
+    range: float | None
+    """The distance over which likeness falls to 37%: km for lon/lat, else the coordinates' unit."""
+    share: float | None
+    """The share of the variation between sites that is not the chance of who lives where. It includes the clusters."""
 
 
 class NullModel(ABC):
@@ -17,11 +28,24 @@ class NullModel(ABC):
     draw any block, at any time, and get the same.
     """
 
+    # Other models, which need no `fit`. A cluster's p-value is the largest under any of them and under this one.
+    also_tested_against: ClassVar[tuple[NullName, ...]] = ()
+
     def __init__(self, ranked: Ranked, sites: Sites, seed: int, fitted: Arrays) -> None:
         self.ranked = ranked
         self.sites = sites
         self.seed = seed
         self.fitted = fitted
+
+    @staticmethod
+    def check(sites: Sites) -> None:
+        """Raise `InputError` if the model cannot be used on these sites. It must be quick."""
+        return
+
+    @staticmethod
+    def fit_cost(sites: int) -> tuple[float, float]:
+        """Estimates of the seconds and the bytes that `fit` takes."""
+        return 0, 0
 
     @staticmethod
     def fit(ranked: Ranked, sites: Sites, execution: Execution) -> Arrays:
@@ -41,6 +65,9 @@ class NullModel(ABC):
     def replay(self, block: int, lanes: Ints, execution: Execution) -> list[Floats]:
         """Some of a block's replicates again, in float64, each as (K, ΣM). The `lanes` ascend."""
 
+    def background(self) -> Background | None:
+        return None
+
     def longest_sums(self, view: int) -> Floats | None:
         """For m = 1, 2, …, n, a length that no replicate's sum over m individuals exceeds; None if none is known."""
         return None
@@ -49,3 +76,9 @@ class NullModel(ABC):
 def null_model_named(name: NullName) -> type[NullModel]:
     model: type[NullModel] = import_module(f"cfss_engine.nulls.{name}").NULL_MODEL
     return model
+
+
+def null_models_for(name: NullName) -> list[type[NullModel]]:
+    """The named model, and those that it is also tested against."""
+    model = null_model_named(name)
+    return [model, *map(null_model_named, model.also_tested_against)]

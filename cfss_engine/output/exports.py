@@ -21,6 +21,7 @@ def clusters_frame(result: WholeResult) -> pd.DataFrame:
             "site_count": len(cluster.sites),
             **cluster.window.model_dump(),
             "sites": cluster.sites,
+            "direction": cluster.direction and cluster.direction.way,
             "sentence": cluster.profile and cluster.profile.sentence,
         }
         for cluster in result.clusters
@@ -31,8 +32,8 @@ def clusters_frame(result: WholeResult) -> pd.DataFrame:
 def sites_frame(result: WholeResult) -> pd.DataFrame:
     first, second = result.data.coordinates.split("/")
     rows = [{**site.model_dump(), first: site.position[0], second: site.position[1]} for site in result.sites]
-    frame = pd.DataFrame(rows, columns=["site", "individuals", "in_mlc", "cluster", "name", first, second])
-    return frame.astype({"individuals": "Int64", "cluster": "Int64"})
+    frame = pd.DataFrame(rows, columns=["site", "individuals", "in_mlc", "cluster", "name", first, second, "support"])
+    return frame.astype({"individuals": "Int64", "cluster": "Int64", "support": float})
 
 
 def sites_csv(result: WholeResult) -> str:

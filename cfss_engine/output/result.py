@@ -7,7 +7,7 @@ from cfss_engine.base.facts import as_html, as_text
 from cfss_engine.base.text import counted
 from cfss_engine.output.saving import write_result
 from cfss_engine.results.models import Cluster, WholeResult
-from cfss_engine.results.sentences import headline, site_list
+from cfss_engine.results.sentences import headline, question, site_list
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,8 +66,9 @@ class ScanResult(WholeResult):
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
-        profile = self.clusters[0].profile
-        described = {"Difference": profile.sentence} if profile and self.clusters[0].significant else {}
+        first = self.clusters[0]
+        sentences = [part.sentence for part in (first.direction, first.profile) if part and first.significant]
+        described = {"Question": question(self)} | ({"Difference": " ".join(sentences)} if sentences else {})
         warnings = {f"Warning {number}": text for number, text in enumerate(self.warnings, 1)}
         facts = {label: text for label, text in self._facts().items() if label != "Warnings"}
         return as_html(headline(self), described | facts | warnings)
@@ -88,4 +89,6 @@ class ScanResult(WholeResult):
 
 def _one_line(cluster: Cluster) -> str:
     verdict = "significant" if cluster.significant else "not significant"
+    if cluster.direction and cluster.direction.way != "more":
+        verdict += f", {cluster.direction.way}"
     return f"p = {cluster.p_value:.3g} ({verdict}): {site_list(cluster.sites, SHOWN_SITES)}"

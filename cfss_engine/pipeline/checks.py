@@ -7,7 +7,9 @@ from cfss_engine.base.names import normalise
 from cfss_engine.base.text import counted, quote, quote_some
 from cfss_engine.dataset.model import Dataset, joint_codes
 from cfss_engine.errors import InputError
-from cfss_engine.options import ScanOptions
+from cfss_engine.nulls.model import null_model_named
+from cfss_engine.options import ScanOptions, Toward
+from cfss_engine.scores.burden import DECIMALS, burdens, state_levels
 from cfss_engine.windows.family import Windows
 
 
@@ -37,6 +39,22 @@ def check_data(dataset: Dataset, options: ScanOptions) -> None:
         )
     if options.strata:
         _check_strata(dataset, options)
+    if options.toward is not None:
+        _check_direction(dataset, options.toward)
+    null_model_named(options.null_model).check(dataset.sites)
+
+
+def _check_direction(dataset: Dataset, toward: Toward) -> None:
+    for variable, levels in state_levels(dataset, toward):
+        held = burdens(variable, levels, dataset.duration)[variable.trajectory_of].round(DECIMALS)
+        if np.fmin.reduce(held) < np.fmax.reduce(held):
+            return
+    measure = "mean level" if isinstance(toward, str) else "share of time in those states"
+    raise InputError(
+        f"Every individual has the same {measure}, so no place can differ that way. "
+        "Choose other states for toward, use a longer period, or leave toward out.",
+        field="toward",
+    )
 
 
 def _check_strata(dataset: Dataset, options: ScanOptions) -> None:

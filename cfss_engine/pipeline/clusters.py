@@ -35,23 +35,30 @@ class _Candidate:
 def find_clusters(
     prepared: Prepared, maxima: Floats, most: int, execution: Execution
 ) -> tuple[list[Cluster], tuple[NullDistribution, ...]]:
-    """Up to `most` disjoint clusters, best first, given the permutations' `maxima` (P, views)."""
+    """Up to `most` disjoint clusters, best first, given the replicates' `maxima`, as `permute` lays them out."""
     search = _Search(prepared, execution)
     views = list(prepared.ranked.views)
     observed = np.array([max(c.statistic for c in search.candidates if c.view == v) for v in range(len(views))])
+    by_model = np.split(maxima, len(prepared.null_models), axis=1)
     # Views are compared on the scale of their own P + 1 maxima, which treats the observed data as any other.
-    pooled = np.vstack([observed, maxima])
+    pooled = np.vstack([observed, by_model[0]])
     mean = pooled.mean(axis=0)
     spread = np.maximum(pooled.std(axis=0), LEAST_SPREAD)
 
-    permuted = Maxima(prepared, maxima, execution)
+    references = [Maxima(prepared, *pair, execution) for pair in zip(prepared.null_models, by_model, strict=True)]
+    deciding = references[0]
 
     clusters: list[Cluster] = []
     while len(clusters) < most and (best := search.take_best(mean, spread)):
+        if prepared.one_sided and clusters and best.statistic < TIE_TOLERANCE:
+            break  # no window that is left differs the right way
         # For each view, the statistic that stands as high in it as this cluster does in its own.
         bars = mean + spread * (best.statistic - mean[best.view]) / spread[best.view]
         individuals = int(prepared.sites.counts[best.members].sum())
-        p_value = (1 + permuted.count_reaching(bars, individuals)) / (len(maxima) + 1)
+        reaching = [reference.count_reaching(bars, individuals) for reference in references]
+        p_value = (1 + max(reaching)) / (len(maxima) + 1)
+        if not clusters:  # the result shows the replicates behind the first p-value
+            deciding = references[int(np.argmax(reaching))]
         clusters.append(
             Cluster(
                 rank=len(clusters) + 1,
@@ -66,7 +73,7 @@ def find_clusters(
         )
     return clusters, tuple(
         NullDistribution(view=view, observed=statistic, maxima=column)
-        for view, statistic, column in zip(views, observed.tolist(), permuted.values.T.round(6).tolist(), strict=True)
+        for view, statistic, column in zip(views, observed.tolist(), deciding.values.T.round(6).tolist(), strict=True)
     )
 
 
@@ -106,7 +113,7 @@ class _Search:
         windows = self.prepared.windows
         walks = windows.walks(part)
         statistics, moves = best_windows(
-            *walks.kernel_arguments, self.prepared.sites.counts, self.sums[view], self.taken
+            *walks.kernel_arguments, self.prepared.sites.counts, self.sums[view], self.prepared.one_sided, self.taken
         )
         top = float(statistics.max())
         if top < 0:

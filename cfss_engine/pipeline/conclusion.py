@@ -6,10 +6,13 @@ from cfss_engine.base.arrays import Floats
 from cfss_engine.base.execution import Execution
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.dataset.sites import Sites
+from cfss_engine.pipeline.assumption import assumption_warning
 from cfss_engine.pipeline.clusters import find_clusters
 from cfss_engine.pipeline.prepared import Findings, Prepared
+from cfss_engine.pipeline.support import site_support
 from cfss_engine.privacy.summaries import is_private
 from cfss_engine.privacy.suppression import suppress_result
+from cfss_engine.results.direction import with_directions
 from cfss_engine.results.models import (
     Cluster,
     DataSummary,
@@ -31,9 +34,30 @@ def conclude(prepared: Prepared, maxima: Floats, execution: Execution) -> Findin
     found, distributions = find_clusters(prepared, maxima, most, execution)
     ranked = enumerate([*earlier.clusters, *found], 1)
     clusters = tuple(cluster.model_copy(update={"rank": rank}) for rank, cluster in ranked)
-    return earlier.model_copy(
-        update={"clusters": clusters, "permutation_maxima": earlier.permutation_maxima or distributions}
-    )
+    added: dict[str, object] = {"clusters": clusters, "support": earlier.support | _support(prepared, found, execution)}
+    if not earlier.clusters:  # the first round speaks for the whole scan
+        added["permutation_maxima"] = distributions
+        added["background"] = prepared.null_models[0].background()
+        added["warnings"] = (*earlier.warnings, *_assumption_warnings(prepared, found[0], execution))
+    return earlier.model_copy(update=added)
+
+
+def _support(prepared: Prepared, found: list[Cluster], execution: Execution) -> dict[str, float]:
+    """For the clusters that a map shows, keeping a site's higher figure from an earlier round."""
+    earlier = prepared.findings
+    mapped = [cluster for cluster in found if cluster.significant or (cluster is found[0] and not earlier.clusters)]
+    if not mapped or is_private(prepared.options.suppress_below):
+        return {}
+    support = site_support(prepared, mapped, execution)
+    return {site: max(value, earlier.support.get(site, 0)) for site, value in support.items()}
+
+
+def _assumption_warnings(prepared: Prepared, most_likely: Cluster, execution: Execution) -> list[str]:
+    if prepared.options.null_model != "permutation":
+        return []
+    execution.checkpoint()
+    warning = assumption_warning(prepared.ranked, prepared.sites, np.isin(prepared.sites.ids, most_likely.sites))
+    return [warning] if warning else []
 
 
 def result_of(dataset: Dataset, findings: Findings, execution: Execution) -> WholeResult:
@@ -55,6 +79,7 @@ def result_of(dataset: Dataset, findings: Findings, execution: Execution) -> Who
         clusters=clusters,
         encoding=findings.encoding,
         ranks=findings.ranks,
+        background=findings.background,
         data=DataSummary(
             individuals=summary.individuals,
             sites=summary.sites,
@@ -66,7 +91,7 @@ def result_of(dataset: Dataset, findings: Findings, execution: Execution) -> Who
         reading=summary.repeatable_reading,
         warnings=(*summary.warnings, *findings.warnings),
         engine_version=__version__,
-        sites=_membership(dataset.sites, clusters),
+        sites=_membership(dataset.sites, clusters, findings.support),
         details=ScanDetails(
             permutation_maxima=findings.permutation_maxima,
             encoding_functions=findings.encoding_functions,
@@ -75,7 +100,7 @@ def result_of(dataset: Dataset, findings: Findings, execution: Execution) -> Who
             dataset=summary,
         ),
     )
-    return suppress_result(result, dataset, execution)
+    return suppress_result(with_directions(result), dataset, execution)
 
 
 def _variables(dataset: Dataset) -> tuple[VariableStates, ...]:
@@ -89,7 +114,7 @@ def _variables(dataset: Dataset) -> tuple[VariableStates, ...]:
     )
 
 
-def _membership(sites: Sites, clusters: tuple[Cluster, ...]) -> tuple[SiteMembership, ...]:
+def _membership(sites: Sites, clusters: tuple[Cluster, ...], support: dict[str, float]) -> tuple[SiteMembership, ...]:
     rank_of = {site: cluster.rank for cluster in clusters if cluster.significant for site in cluster.sites}
     most_likely = set(clusters[0].sites)
     rows = zip(sites.ids, sites.names, sites.counts.tolist(), sites.coordinates.tolist(), strict=True)
@@ -101,6 +126,7 @@ def _membership(sites: Sites, clusters: tuple[Cluster, ...]) -> tuple[SiteMember
             in_mlc=site in most_likely,
             cluster=rank_of.get(site),
             position=position,
+            support=support.get(site, 0),
         )
         for site, name, count, position in rows
     )

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from cfss_engine.base.blocks import BLOCK, block_count
 from cfss_engine.dataset.model import Dataset
-from cfss_engine.nulls.model import null_model_named
-from cfss_engine.options import DEFAULT_NULL_MODEL, ScanOptions
+from cfss_engine.nulls.model import null_model_named, null_models_for
+from cfss_engine.options import ScanOptions
 from cfss_engine.scores.ranks import compared_pairs
 from cfss_engine.scores.transitions import MAX_TRANSITION_COLUMNS
 from cfss_engine.windows.family import CACHE_BYTES, Windows
@@ -38,8 +38,9 @@ class Cost:
 def block_seconds(options: ScanOptions, individuals: int, windows: Windows, components: int) -> float:
     """The time to draw one block of replicates and to sweep it."""
     sites = len(windows.shape.sites)
-    drawing = null_model_named(DEFAULT_NULL_MODEL).block_seconds(individuals, sites, components)
-    return drawing + BLOCK * windows.estimated_moves() * components * SECONDS_PER_ADDITION
+    sweeping = BLOCK * windows.estimated_moves() * components * SECONDS_PER_ADDITION
+    models = null_models_for(options.null_model)
+    return sum(model.block_seconds(individuals, sites, components) + sweeping for model in models)
 
 
 def estimate(dataset: Dataset, options: ScanOptions, windows: Windows) -> Cost:
@@ -58,6 +59,9 @@ def estimate(dataset: Dataset, options: ScanOptions, windows: Windows) -> Cost:
         + SECONDS_PER_CUBED_COLUMN * columns**3
         + SECONDS_PER_SIGN * compared_pairs(distinct, options) * components
     )
+    if options.toward is not None:
+        preparing = SECONDS_PER_SPELL * spells
+    fitting, fitting_bytes = null_model_named(options.null_model).fit_cost(len(dataset.sites))
     permuting = blocks * block_seconds(options, individuals, windows, components)
     # Windows that do not fit in the cache are built again for each block.
     builds = 1 if BYTES_PER_MOVE * moves < CACHE_BYTES else blocks
@@ -71,11 +75,13 @@ def estimate(dataset: Dataset, options: ScanOptions, windows: Windows) -> Cost:
         + BYTES_PER_SITE_SUM * BLOCK * len(dataset.sites) * components
         + min(BYTES_PER_MOVE * moves, CACHE_BYTES)
     )
-    return Cost(rounds * (preparing + permuting + building), memory)
+    return Cost(rounds * (preparing + fitting + permuting + building), memory + fitting_bytes)
 
 
 def _likely_components(states: int, distinct: int, options: ScanOptions) -> int:
     """M is known only after the encoding. One state's columns follow from the others', so they add nothing."""
+    if options.toward is not None:
+        return 2 if options.method == "combined" else 1
     free_columns = (states - 1) * options.basis_functions
     components = int(min(options.variance**KEPT_EXPONENT * free_columns + 1, distinct))
     if options.method == "combined":

@@ -10,7 +10,7 @@ from cfss_engine.pipeline.prepared import Prepared
 
 
 def permute(prepared: Prepared, blocks: range, execution: Execution = SERIAL) -> Iterator[Floats]:
-    """Each block's maxima (replicates, views), in float32."""
+    """Each block's maxima in float32, as (replicates, columns): a column for each view, under each null model."""
 
     def run(block: int) -> Floats:
         wanted = permutations_in(range(block, block + 1), prepared.options.permutations)
@@ -23,14 +23,16 @@ def permute(prepared: Prepared, blocks: range, execution: Execution = SERIAL) ->
 
 
 def _block_maxima(prepared: Prepared, block: int, execution: Execution) -> Floats:
-    sums = aligned_zeros(len(prepared.sites), prepared.ranked.values.shape[1], BLOCK)
-    prepared.null_model.draw(block, sums, execution)
-    views = prepared.ranked.by_view(sums)
-    maxima = aligned_zeros(len(views), BLOCK)
+    columns = []
+    for model in prepared.null_models:
+        sums = aligned_zeros(len(prepared.sites), prepared.ranked.values.shape[1], BLOCK)
+        model.draw(block, sums, execution)
+        columns += prepared.ranked.by_view(sums)
+    maxima = aligned_zeros(len(columns), BLOCK)
     for part in prepared.windows.parts:
         execution.checkpoint()
         walks = prepared.windows.walks(part)
-        for view_sums, view_maxima in zip(views, maxima, strict=True):
-            running = aligned_zeros(walks.depth, view_sums.shape[1], BLOCK)
-            raise_maxima(*walks.kernel_arguments, prepared.sites.counts, view_sums, running, view_maxima)
+        for sums, own_maxima in zip(columns, maxima, strict=True):
+            running = aligned_zeros(walks.depth, sums.shape[1], BLOCK)
+            raise_maxima(*walks.kernel_arguments, prepared.sites.counts, sums, prepared.one_sided, running, own_maxima)
     return maxima.T

@@ -9,8 +9,8 @@ from cfss_engine.base.arrays import Arrays
 from cfss_engine.base.documents import Document
 from cfss_engine.base.packing import pack, unpack
 from cfss_engine.dataset.sites import Sites
-from cfss_engine.nulls.model import NullModel, null_model_named
-from cfss_engine.options import DEFAULT_NULL_MODEL, ScanOptions
+from cfss_engine.nulls.model import Background, NullModel, null_models_for
+from cfss_engine.options import ScanOptions
 from cfss_engine.results.models import Cluster, EncodingFunctions, EncodingSummary, NullDistribution, RankSummary
 from cfss_engine.scores.ranked import Ranked
 from cfss_engine.windows.family import Windows
@@ -21,7 +21,7 @@ _FITTED = "fitted_"
 
 
 class Findings(Document):
-    """What is known so far. With `secondary=sequential`, later rounds add only clusters and warnings."""
+    """What is known so far. With `secondary=sequential`, later rounds add only clusters, support and warnings."""
 
     options: ScanOptions
     encoding: EncodingSummary
@@ -30,6 +30,8 @@ class Findings(Document):
     warnings: tuple[str, ...]
     clusters: tuple[Cluster, ...] = ()
     permutation_maxima: tuple[NullDistribution, ...] = ()
+    background: Background | None = None
+    support: dict[str, float] = {}  # noqa: RUF012 (Pydantic copies it)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,15 @@ class Prepared:
         return Windows(self.sites, self.options)
 
     @cached_property
-    def null_model(self) -> NullModel:
-        return null_model_named(DEFAULT_NULL_MODEL)(self.ranked, self.sites, self.options.seed or 0, self.fitted)
+    def null_models(self) -> list[NullModel]:
+        """The chosen model comes first."""
+        seed = self.options.seed or 0
+        return [model(self.ranked, self.sites, seed, self.fitted) for model in null_models_for(self.options.null_model)]
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether only windows with a positive sum count. Each view then has one component."""
+        return self.options.toward is not None
 
     def to_bytes(self) -> bytes:
         header = {"findings": self.findings.model_dump(mode="json"), "views": self.ranked.views}

@@ -8,7 +8,7 @@ import numpy as np
 from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Floats
 from cfss_engine.base.blocks import block_count
-from cfss_engine.base.execution import SERIAL, Execution
+from cfss_engine.base.execution import SERIAL, Execution, serial_blas
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.options import ScanOptions
@@ -23,17 +23,18 @@ Progress = Callable[[int, int], None]
 
 def run(dataset: Dataset, options: ScanOptions, execution: Execution, progress: Progress | None = None) -> WholeResult:
     """Scan `dataset` under resolved `options`."""
-    outcome: WholeResult | Prepared = prepare(dataset, options, execution)
-    done = 0
-    while isinstance(outcome, Prepared):
-        total = done + options.permutations
-        maxima = []
-        for block_maxima in permute(outcome, range(block_count(options.permutations)), execution):
-            maxima.append(block_maxima)
-            done += len(block_maxima)
-            if progress:
-                progress(done, total)
-        outcome = end_round(dataset, outcome, np.concatenate(maxima), execution)
+    with serial_blas():
+        outcome: WholeResult | Prepared = prepare(dataset, options, execution)
+        done = 0
+        while isinstance(outcome, Prepared):
+            total = done + options.permutations
+            maxima = []
+            for block_maxima in permute(outcome, range(block_count(options.permutations)), execution):
+                maxima.append(block_maxima)
+                done += len(block_maxima)
+                if progress:
+                    progress(done, total)
+            outcome = end_round(dataset, outcome, np.concatenate(maxima), execution)
     return outcome
 
 

@@ -9,6 +9,7 @@ from cfss_engine.base.arrays import Floats, Ints, run_starts
 from cfss_engine.base.blocks import BLOCK
 from cfss_engine.base.execution import Execution
 from cfss_engine.kernels.sweep import TIE_TOLERANCE, best_windows
+from cfss_engine.nulls.model import NullModel
 from cfss_engine.pipeline.prepared import Prepared
 
 # The float32 sweep errs by about 1e-6. A maximum this close to a cluster's statistic is computed again.
@@ -18,9 +19,10 @@ FIRST_SEARCH_SHARE = 0.25
 
 
 class Maxima:
-    """The permutations' maxima, as `values` (permutations, views). They are made exact where it matters."""
+    """The maxima under one null model, as `values` (permutations, views). They are made exact where it matters."""
 
-    def __init__(self, prepared: Prepared, single_precision: Floats, execution: Execution) -> None:
+    def __init__(self, prepared: Prepared, model: NullModel, single_precision: Floats, execution: Execution) -> None:
+        self.model = model
         self.prepared = prepared
         self.execution = execution
         self.values = single_precision.astype(np.float64)
@@ -39,7 +41,7 @@ class Maxima:
             lowest = bars[view] - 2 * SINGLE_PRECISION_DOUBT * scale[view]
             sizes = self._sizes_to_search(view, lowest, individuals)
             self.values[permutations, view] = exact_maxima(
-                self.prepared, view, permutations, sizes, thresholds[view], self.execution
+                self.prepared, self.model, view, permutations, sizes, thresholds[view], self.execution
             )
         self._settled |= doubtful
         return int((self.values >= thresholds).any(axis=1).sum())
@@ -50,7 +52,7 @@ class Maxima:
         No search needs the windows that could not reach `lowest` even if they held the longest ranks.
         """
         largest = self.prepared.windows.limits.largest
-        longest_sums = self.prepared.null_model.longest_sums(view)
+        longest_sums = self.model.longest_sums(view)
         if longest_sums is not None:
             everyone = len(longest_sums)
             sizes = np.arange(1.0, largest + 1)
@@ -60,7 +62,13 @@ class Maxima:
 
 
 def exact_maxima(
-    prepared: Prepared, view: int, permutations: Ints, sizes: list[int], enough: float, execution: Execution
+    prepared: Prepared,
+    model: NullModel,
+    view: int,
+    permutations: Ints,
+    sizes: list[int],
+    enough: float,
+    execution: Execution,
 ) -> Floats:
     """The maxima of some ascending `permutations`, by the float64 arithmetic that scans the observed data.
 
@@ -71,7 +79,7 @@ def exact_maxima(
     none_taken = np.zeros(len(counts), bool)
 
     def search(of_one_block: Ints) -> Floats:
-        replayed = prepared.null_model.replay(int(of_one_block[0]) // BLOCK, of_one_block % BLOCK, execution)
+        replayed = model.replay(int(of_one_block[0]) // BLOCK, of_one_block % BLOCK, execution)
         sums = [np.ascontiguousarray(own[:, prepared.ranked.columns_of(view)]) for own in replayed]
         best = np.zeros(len(sums))
         for size in sizes:
@@ -82,7 +90,9 @@ def exact_maxima(
                 execution.checkpoint()
                 walks = prepared.windows.walks(part).up_to(size, counts)
                 for lane in undecided:
-                    statistics, _ = best_windows(*walks.kernel_arguments, counts, sums[lane], none_taken)
+                    statistics, _ = best_windows(
+                        *walks.kernel_arguments, counts, sums[lane], prepared.one_sided, none_taken
+                    )
                     best[lane] = max(best[lane], statistics.max())
         return best
 

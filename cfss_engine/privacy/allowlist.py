@@ -49,6 +49,7 @@ _TESTED: dict[type[Document], str] = {
     results.Cluster: "individuals",
     results.SiteMembership: "individuals",
     results.Profile: "sentence",
+    results.Direction: "way states inside outside sentence",  # made from the shares that passed
     results.Contrast: "inside outside",
     results.StateCurve: "inside outside",
     summary.DatasetSummary: "cautions observed",
@@ -61,7 +62,7 @@ _PARTS: dict[type[Document], str] = {
     results.ResultDocument: "clusters encoding ranks data",
     results.WholeResult: "sites details",
     results.DataSummary: "period",
-    results.Cluster: "window profile",
+    results.Cluster: "window profile direction",
     results.Profile: "time_shares shares_over_time jumps_per_individual",
     results.SharesOverTime: "states",
     results.ScanDetails: "permutation_maxima encoding_functions variables dataset",

@@ -13,6 +13,7 @@ from cfss_engine.dataset.summary import DatasetSummary, Period
 from cfss_engine.privacy.allowlist import withhold
 from cfss_engine.privacy.exposure import any_small, few_stand_out, hidden_states, time_in_states
 from cfss_engine.privacy.summaries import hidden_in_summary, is_private, suppress_summary
+from cfss_engine.results.direction import AnyResult, with_directions
 from cfss_engine.results.models import (
     Cluster,
     Contrast,
@@ -35,7 +36,6 @@ NO_CONTRAST = Contrast(inside=None, outside=None)
 
 # For each variable, the states that are hidden.
 HiddenStates = list[frozenset[int]]
-AnyResult = TypeVar("AnyResult", bound=WholeResult)
 OfState = TypeVar("OfState", StateContrast, StateCurve)
 
 
@@ -61,7 +61,7 @@ def suppress_result(result: AnyResult, dataset: Dataset | None, execution: Execu
         "warnings": _safe_warnings(result, summary),
         "details": result.details.model_copy(update={"dataset": summary}),
     }
-    return withhold(result.model_copy(update=tested))
+    return withhold(with_directions(result.model_copy(update=tested)))
 
 
 def _suppress_clusters(result: WholeResult, threshold: int) -> list[Cluster]:

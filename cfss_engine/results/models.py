@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from cfss_engine.base.documents import Document
 from cfss_engine.dataset.summary import DatasetSummary, Period
+from cfss_engine.nulls.model import Background
 from cfss_engine.options import ReadingOptions, ScanOptions
 from cfss_engine.scores.ranked import View
 from cfss_engine.windows.shape import Window
@@ -58,6 +59,22 @@ class Profile(Document):
     numeric_means: tuple[NumericContrast, ...]
 
 
+Way = Literal["worse", "better", "more"]
+
+
+class Direction(Document):
+    """Which way a cluster differs, and by how much."""
+
+    way: Way
+    """Along the order of the states; or more, for more time in the states that `toward` lists."""
+    states: tuple[str, ...]
+    """The listed states; or the worse end of the scale, cut where inside and outside differ most."""
+    inside: float | None
+    """The share of time in those states. Null where it is suppressed."""
+    outside: float | None
+    sentence: str
+
+
 class Cluster(Document):
     rank: int
     sites: tuple[str, ...]
@@ -72,6 +89,8 @@ class Cluster(Document):
     """What set the cluster apart: which state is held when, or how often states change."""
     profile: Profile | None = None
     """With suppress_below, only the first cluster has one."""
+    direction: Direction | None = None
+    """Null unless the scan had `toward`, or the states are ordered."""
 
 
 class EncodingSummary(Document):
@@ -79,7 +98,7 @@ class EncodingSummary(Document):
 
     components: int | None
     eigenvalues: tuple[float, ...] | None
-    """Every positive eigenvalue, largest first. The first `components` are used."""
+    """Every positive eigenvalue, largest first. The first `components` are used. Null with `toward`."""
     explained_variance: float | None
 
 
@@ -103,6 +122,8 @@ class ResultDocument(Document):
     """The first is the most likely cluster, significant or not."""
     encoding: EncodingSummary
     ranks: RankSummary
+    background: Background | None = None
+    """Null unless null_model is spatial."""
     data: DataSummary
     options: ScanOptions
     """Every option as it was resolved, the seed included."""
@@ -123,6 +144,11 @@ class SiteMembership(Document):
     """The rank of the significant cluster that holds the site."""
     position: tuple[float, float]
     """Longitude and latitude, or x and y."""
+    support: float | None = None
+    """From 0 to 1: how surely the site belongs to a cluster. It orders the sites, and is not a probability.
+
+    Null with suppress_below, and in results from before it existed.
+    """
 
 
 class NullDistribution(Document):

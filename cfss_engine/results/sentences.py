@@ -8,6 +8,7 @@ import numpy as np
 from cfss_engine.base.arrays import Floats
 from cfss_engine.base.text import counted
 from cfss_engine.dataset.summary import Period
+from cfss_engine.options import Toward
 from cfss_engine.results.models import Contrast, NumericContrast, ResultDocument, StateContrast, StateCurve
 
 # The difference in jumps, as a share of the smaller figure, that is worth a mention.
@@ -95,11 +96,41 @@ def _moment(period: Period, elapsed: float) -> str:
 def headline(result: ResultDocument) -> str:
     first = result.clusters[0]
     significant = sum(cluster.significant for cluster in result.clusters)
+    where = _where(result.options.toward)
     if not significant:
-        return f"No significant cluster was found (smallest p = {first.p_value:.3g})."
+        return f"No significant cluster was found{where} (smallest p = {first.p_value:.3g})."
     size = counted(len(first.sites), "site")
-    finding = f"A significant cluster of {size} was found (p = {first.p_value:.3g})"
+    finding = f"A significant cluster of {size} was found{where} (p = {first.p_value:.3g})"
     return finding + (f", and {counted(significant - 1, 'secondary cluster')}." if significant > 1 else ".")
+
+
+def _where(toward: Toward | None) -> str:
+    if toward is None:
+        return ""
+    return f" where it is {toward}" if isinstance(toward, str) else f" with more time in {' or '.join(toward)}"
+
+
+def question(result: ResultDocument) -> str:
+    """What the scan asked, in plain words."""
+    toward = result.options.toward
+    if toward is None:
+        asked = "Where is it different"
+    elif isinstance(toward, str):
+        asked = f"Where is it {toward}"
+    else:
+        asked = f"Where is more time spent in {' or '.join(toward)}"
+    if result.options.null_model == "spatial":
+        return f"{asked}, by more than places usually differ?"
+    return f"{asked}, if places are otherwise all alike?"
+
+
+def background_sentence(result: ResultDocument) -> str | None:
+    background = result.background
+    if background is None or background.range is None:
+        return None
+    unit = " km" if result.data.coordinates == "lon/lat" else ""
+    distance = f"{float(f'{background.range:.2g}'):,g}{unit}"
+    return f"{background.share:.0%} of the variation between sites is background, with a range of about {distance}."
 
 
 def site_list(sites: Sequence[str], most: int) -> str:

@@ -11,7 +11,8 @@ from rich.table import Table
 from cfss_engine.base.text import counted, printable
 from cfss_engine.dataset.summary import DatasetSummary
 from cfss_engine.output.result import ScanResult
-from cfss_engine.results.sentences import headline, site_list
+from cfss_engine.results.models import Cluster
+from cfss_engine.results.sentences import background_sentence, headline, site_list
 
 MOST_SITES_SHOWN = 12
 # From here on, four significant digits would need an exponent or come close to it.
@@ -37,9 +38,11 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 def show_result(result: ScanResult) -> None:
     console = _console()
     data = result.data
-    console.print(headline(result), style="bold")
-    if (profile := result.clusters[0].profile) and result.clusters[0].significant:
-        console.print(printable(profile.sentence))
+    console.print(printable(headline(result)), style="bold")
+    first = result.clusters[0]
+    for description in (first.direction, first.profile):
+        if description and first.significant:
+            console.print(printable(description.sentence))
     console.print(_cluster_table(result))
     options = result.options
     components = "" if result.encoding.components is None else f"{counted(result.encoding.components, 'component')}, "
@@ -48,6 +51,8 @@ def show_result(result: ScanResult) -> None:
         f"{components}{counted(options.permutations, 'permutation')}, "
         f"seed {options.seed}."
     )
+    if background := background_sentence(result):
+        console.print(background)
     _show_warnings(console, result.warnings)
 
 
@@ -66,9 +71,14 @@ def _cluster_table(result: ScanResult) -> Table:
             f"{cluster.window.radius:,.4g}"
             if cluster.window.radius < LARGE_RADIUS
             else f"{cluster.window.radius:,.0f}",
-            printable(site_list(cluster.sites, MOST_SITES_SHOWN)),
+            _way(cluster) + printable(site_list(cluster.sites, MOST_SITES_SHOWN)),
         )
     return table
+
+
+def _way(cluster: Cluster) -> str:
+    direction = cluster.direction
+    return f"({direction.way}) " if direction and direction.way != "more" else ""
 
 
 def show_summary(summary: DatasetSummary) -> None:

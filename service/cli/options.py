@@ -49,11 +49,15 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _takes_a_list(field: FieldInfo) -> bool:
+    return any(get_origin(kind) in (tuple, dict) for kind in (field.annotation, *get_args(field.annotation)))
+
+
 def _help(field: FieldInfo) -> str:
     kinds = field.annotation, *get_args(field.annotation)
     choices = [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
     text = field.description or ""
-    if choices:
+    if choices and not _takes_a_list(field):
         text += f" One of: {' '.join(choices)}"
     if field.default not in (None, (), False) and field.default_factory is None:
         text += f" [default: {field.default}]"
@@ -67,7 +71,7 @@ def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
     if name in FLAGS:
         kind = bool
         declaration = f"{flag(name)}/{flag('no_' + name)}"
-    elif get_origin(field.annotation) in (tuple, dict):
+    elif _takes_a_list(field):
         kind = list[str]  # the flag can be repeated
     option = typer.Option(
         declaration,

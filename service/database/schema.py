@@ -167,6 +167,7 @@ scan_sites = sa.Table(
     optional("listed_cluster", sa.Integer),
     required("x", sa.Double),
     required("y", sa.Double),
+    optional("support", sa.Double),
 )
 
 workers = sa.Table("workers", metadata, key("name"), required("seen_at", Timestamp), optional("consumed_at", Timestamp))

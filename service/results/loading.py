@@ -47,10 +47,10 @@ def load_result(connection: sa.Connection, owner: str, scan_id: str, *, with_sit
 
 
 def _membership(connection: sa.Connection, scan_id: str) -> tuple[SiteMembership, ...]:
-    columns = scan_sites.c["site", "name", "individuals", "in_mlc", "cluster", "x", "y"]
-    rows = connection.execute(sa.select(*columns).where(scan_sites.c.scan_id == scan_id))
+    names = ("site", "name", "individuals", "in_mlc", "cluster", "support")
+    rows = connection.execute(sa.select(*scan_sites.c[*names, "x", "y"]).where(scan_sites.c.scan_id == scan_id))
     # Sorted here, because databases disagree on the order of text.
     return tuple(
-        SiteMembership(site=site, name=name, individuals=individuals, in_mlc=in_mlc, cluster=cluster, position=(x, y))
-        for site, name, individuals, in_mlc, cluster, x, y in sorted(rows, key=itemgetter(0))
+        SiteMembership(**dict(zip(names, values, strict=True)), position=(x, y))
+        for *values, x, y in sorted(rows, key=itemgetter(0))
     )

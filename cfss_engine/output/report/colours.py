@@ -11,6 +11,7 @@ _CATEGORIES = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#F0E442",
 _CLUSTERS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _FIXED = {"unobserved": "#b8bec6", "dead": "#3b4148"}
 NOT_SIGNIFICANT = "#3b4148"
+SUPPORT = "#F2C14E"
 
 
 def cluster_colour(rank: int, significant: bool) -> str:

@@ -12,9 +12,9 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from scipy.spatial.distance import pdist
 
 from cfss_engine.base import geodesy
-from cfss_engine.base.arrays import Floats
+from cfss_engine.base.arrays import Flags, Floats
 from cfss_engine.output.outlines import Outline, shown_clusters
-from cfss_engine.output.report.colours import cluster_colour
+from cfss_engine.output.report.colours import SUPPORT, cluster_colour
 from cfss_engine.output.report.svg import FAINT, INK, LONGEST_LABEL, inline, new_axes
 from cfss_engine.results.models import WholeResult
 
@@ -30,6 +30,9 @@ MARGIN = 1.16
 MARGIN_WITH_LABELS = 1.7
 CLOSE_UP_MARGIN = 2.2
 FAR_SIDE_KM = 19_000
+# A site's halo darkens at each of these levels of support: the level, its name, and the halo's opacity.
+SUPPORT_LEVELS = ((0.05, "possible", 0.25), (0.5, "likely", 0.55), (0.9, "core", 1.0))
+HALO_AREA = 5
 
 
 @cache
@@ -104,10 +107,11 @@ class Map:
         sites = self.result.sites
         rank_of = {site: cluster.rank for cluster in self.clusters for site in cluster.sites}
         ranks = np.array([rank_of.get(site.site, 0) for site in sites])
-        visible = ((self.points >= low) & (self.points <= high)).all(axis=1)
+        visible = np.asarray(((self.points >= low) & (self.points <= high)).all(axis=1))
         # Markers shrink as they get more numerous.
         size = float(np.clip(3500 / max(int(visible.sum()), 1), 1.5, 30))
         room = MOST_NAMED_SITES
+        self._draw_support(axes, visible, size)
         groups = [(c.rank, cluster_colour(c.rank, c.significant)) for c in self.clusters]
         for rank, colour in [*groups, (0, FAINT)]:
             chosen = np.flatnonzero(visible & (ranks == rank))
@@ -131,6 +135,14 @@ class Map:
             for site in np.flatnonzero(visible):
                 axes.annotate(f"#{site}", tuple(self.points[site]), (0, 5), textcoords="offset points", ha="center")
         return tooltips
+
+    def _draw_support(self, axes: Axes, visible: Flags, size: float) -> None:
+        support = np.array([site.support or 0 for site in self.result.sites])
+        level_of = np.searchsorted([level for level, _, _ in SUPPORT_LEVELS], support, side="right") - 1
+        for level, (_, _, opacity) in enumerate(SUPPORT_LEVELS):
+            x, y = self.points[visible & (level_of == level)].T
+            halos = axes.scatter(x, y, s=HALO_AREA * size, color=SUPPORT, alpha=opacity, linewidths=0, zorder=0.5)
+            halos.set_rasterized(len(x) > MOST_NAMED_SITES)
 
 
 def _frame(points: Floats, margin: float) -> tuple[Floats, Floats]:

@@ -10,11 +10,11 @@ from markupsafe import Markup
 from cfss_engine.base.text import counted, printable
 from cfss_engine.output.outlines import shown_clusters
 from cfss_engine.output.report import charts
-from cfss_engine.output.report.colours import cluster_colour, state_colours
-from cfss_engine.output.report.maps import Map
+from cfss_engine.output.report.colours import SUPPORT, cluster_colour, state_colours
+from cfss_engine.output.report.maps import SUPPORT_LEVELS, Map
 from cfss_engine.output.report.svg import drawing
 from cfss_engine.results.models import EncodingSummary, TransitionContrast, VariableStates, WholeResult
-from cfss_engine.results.sentences import headline, site_list
+from cfss_engine.results.sentences import background_sentence, headline, question, site_list
 
 SIDES = ("inside", "outside")
 MOST_RATES = 12
@@ -38,10 +38,14 @@ def render(result: WholeResult) -> str:
             result=result,
             first=result.clusters[0],
             headline=headline(result),
+            question=question(result),
+            background=background_sentence(result),
+            support_levels=SUPPORT_LEVELS if result.sites[0].support is not None else (),
             names=lambda cluster: [names[site] for site in cluster.sites],
             labels=lambda cluster: [labels[site] for site in cluster.sites],
             mapped=shown_clusters(result),
             cluster_colour=cluster_colour,
+            support_colour=SUPPORT,
             map=ground.whole(),
             close_up=ground.close_up(),
             variables=[_variable(result, variable) for variable in result.details.variables],

@@ -16,6 +16,7 @@ from cfss_engine.readers.building.attributes import attributes
 from cfss_engine.readers.building.changes import Changes
 from cfss_engine.readers.building.distinct import distinct_trajectories
 from cfss_engine.readers.building.draft import Draft
+from cfss_engine.readers.building.ordering import check_order_is_used, scale_of
 from cfss_engine.readers.building.sites import inside_box, occupied_sites, site_of_each, site_positions
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.tables.table import OTHER, Table
@@ -105,11 +106,13 @@ def _variable(changes: Changes, kept: Flags, context: Context) -> Variable:
         remedy = "Choose bands that divide the values." if changes.scale else "Check the state column and the period."
         reason = f"Only one state occurs ({quote_some(states.names)}), so no place can differ. {remedy}"
         raise InputError(reason, field="bands" if changes.scale else None)
+    scale = changes.scale or scale_of(changes.name, states.names, context)
     trajectories, trajectory_of = distinct_trajectories(changes.individual, changes.time, states.codes)
-    return Variable(changes.name, tuple(states.names), changes.scale, trajectories, trajectory_of)
+    return Variable(changes.name, tuple(states.names), scale, trajectories, trajectory_of)
 
 
 def _check_variety(variables: list[Variable], distinct: int, context: Context, *, has_numerics: bool) -> None:
+    check_order_is_used(variables, context)
     if distinct == 1 and not has_numerics:
         reason = "All trajectories are identical, so no place can differ. Use a longer period, or finer states."
         raise InputError(reason)

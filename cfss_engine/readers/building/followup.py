@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from cfss_engine.base.arrays import Flags, Ints, run_ends, run_starts
+from cfss_engine.base.directions import UNOBSERVED
 from cfss_engine.errors import InputError
 from cfss_engine.readers.building.changes import UNKNOWN, Changes
 from cfss_engine.readers.context import Context
 from cfss_engine.readers.tables.labels import Labels
 
-UNOBSERVED = "unobserved"
 # A stretch of time in which an individual's state is unknown.
 Hole = Literal["late", "gap", "early"]
 # Makes the error for an individual, from its number and the reason.

@@ -60,7 +60,9 @@ def test_float32_errs_by_far_less_than_the_band_that_is_checked_again():
     dataset = read(data.events, data.sites)
     prepared = prepare(dataset, resolve(dataset, ScanOptions(seed=0, max_share=0.9)))
     (fast,) = permute(prepared, range(1, 2))
-    exact = exact_maxima(prepared, 0, np.arange(32, 64), [len(prepared.ranked.values)], np.inf, SERIAL)[:, None]
+    exact = exact_maxima(
+        prepared, prepared.null_models[0], 0, np.arange(32, 64), [len(prepared.ranked.values)], np.inf, SERIAL
+    )[:, None]
     assert fast == pytest.approx(exact, rel=SINGLE_PRECISION_DOUBT / 10)
 
 

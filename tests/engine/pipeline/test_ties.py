@@ -30,7 +30,9 @@ def test_the_shortcuts_give_the_p_values_of_a_full_float64_sweep(count, step, wi
     data = rare_events(count, step)
     options = {"windows": windows, "min_individuals": smallest, "seed": seed, "permutations": 64}
     prepared = prepared_for(*data, **options)
-    full = exact_maxima(prepared, 0, np.arange(64), [len(prepared.ranked.values)], np.inf, SERIAL)
+    full = exact_maxima(
+        prepared, prepared.null_models[0], 0, np.arange(64), [len(prepared.ranked.values)], np.inf, SERIAL
+    )
     for cluster in scan(*data, **options).clusters:
         assert cluster.p_value == (1 + np.sum(full >= cluster.statistic - 1e-9 * max(cluster.statistic, 1))) / 65
 

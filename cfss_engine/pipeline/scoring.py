@@ -1,0 +1,130 @@
+"""Ranks for each kind of individual: the paper's, or those of a scan with a direction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.arrays import Floats, Ints
+from cfss_engine.base.execution import Execution
+from cfss_engine.dataset.model import Dataset
+from cfss_engine.options import ScanOptions, Toward
+from cfss_engine.results.models import EncodingFunction, EncodingFunctions, EncodingSummary, RankSummary
+from cfss_engine.scores.burden import burdens, excess_rises, normal_scores, state_levels
+from cfss_engine.scores.encoding import Encoding, clamped_knots, encode
+from cfss_engine.scores.ranked import View
+from cfss_engine.scores.ranks import ranks_are_exact, spatial_ranks
+from cfss_engine.scores.transitions import excess_jumps
+
+# With fewer distinct trajectories for each component, the ranks are close to a regular simplex.
+ENOUGH_PER_COMPONENT = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Scoring:
+    """The `ranks` (kinds, M) of each view, and what the result says about how they were made."""
+
+    ranks: dict[View, Floats]
+    encoding: EncodingSummary
+    functions: EncodingFunctions
+    summary: RankSummary
+    warnings: tuple[str, ...]
+
+
+def score(dataset: Dataset, options: ScanOptions, execution: Execution) -> Scoring:
+    # Individuals of one kind are scored once, through one member, so that they tie exactly.
+    _, members, counts = np.unique(dataset.kind_of, return_index=True, return_counts=True)
+    if options.toward is None:
+        return _encoded(dataset, options, members, counts, execution)
+    return _directed(dataset, options, options.toward, members, counts, execution)
+
+
+def _encoded(dataset: Dataset, options: ScanOptions, members: Ints, counts: Ints, execution: Execution) -> Scoring:
+    encoding = encode(
+        dataset.variables,
+        members,
+        counts / counts.sum(),
+        duration=dataset.duration,
+        basis_functions=options.basis_functions,
+        variance=options.variance,
+        execution=execution,
+    )
+    exact = ranks_are_exact(len(members), options)
+    scores = _scores_by_view(dataset, options, encoding, members, counts, execution)
+    ranks = {view: spatial_ranks(own, counts, exact=exact, execution=execution) for view, own in scores.items()}
+    components = encoding.scores.shape[1]
+    converged = all(own.converged for own in ranks.values())
+    return Scoring(
+        {view: own.values for view, own in ranks.items()},
+        EncodingSummary(
+            components=components,
+            eigenvalues=tuple(encoding.eigenvalues.tolist()),
+            explained_variance=float(encoding.eigenvalues[:components].sum() / encoding.eigenvalues.sum()),
+        ),
+        _functions(dataset, options, encoding),
+        RankSummary(exact=exact, converged=converged),
+        _warnings(len(members), components, converged=converged),
+    )
+
+
+def _directed(
+    dataset: Dataset, options: ScanOptions, toward: Toward, members: Ints, counts: Ints, execution: Execution
+) -> Scoring:
+    measures = {"occupancy": burdens, "transitions": excess_rises}
+    views: list[View] = ["occupancy", "transitions"] if options.method == "combined" else ["occupancy"]
+    ranks = {}
+    for view in views:
+        columns = []
+        for variable, levels in state_levels(dataset, toward):
+            execution.checkpoint()
+            columns.append(measures[view](variable, levels, dataset.duration)[variable.trajectory_of[members]])
+        execution.checkpoint()
+        ranks[view] = normal_scores(columns, counts)
+    return Scoring(
+        ranks,
+        EncodingSummary(components=1, eigenvalues=None, explained_variance=None),
+        EncodingFunctions(knots=(), functions=()),
+        RankSummary(exact=True, converged=True),
+        (safe_warnings.NUMBERS_UNUSED,) if dataset.numeric else (),
+    )
+
+
+def _scores_by_view(
+    dataset: Dataset, options: ScanOptions, encoding: Encoding, members: Ints, counts: Ints, execution: Execution
+) -> dict[View, Floats]:
+    numeric = [values[members] for values in dataset.numeric.values()]
+    scores: dict[View, Floats] = {"occupancy": np.column_stack([encoding.scores, *numeric])}
+    if options.method == "combined":
+        excess = excess_jumps(dataset.variables, members, counts, dataset.duration, execution)
+        if excess.any():
+            scores["transitions"] = excess
+    return scores
+
+
+def _functions(dataset: Dataset, options: ScanOptions, encoding: Encoding) -> EncodingFunctions:
+    knots = clamped_knots(options.basis_functions)
+    labels = [dataset.label(v, state) for v in dataset.variables for state in range(len(v.states))]
+    by_state = encoding.coefficients.T.reshape(-1, len(labels), options.basis_functions).tolist()
+    return EncodingFunctions(
+        knots=tuple((knots * dataset.duration / knots[-1]).tolist()),
+        functions=tuple(
+            EncodingFunction(component=number, state=label, coefficients=coefficients)
+            for number, component in enumerate(by_state, 1)
+            for label, coefficients in zip(labels, component, strict=True)
+        ),
+    )
+
+
+def _warnings(distinct: int, components: int, *, converged: bool) -> tuple[str, ...]:
+    warnings = []
+    if components > 1 and distinct < ENOUGH_PER_COMPONENT * components:
+        warnings.append(
+            f"There are few distinct trajectories for {components} components, so the test has little power. "
+            "Lower basis_functions or variance."
+        )
+    if not converged:
+        warnings.append(
+            "The ranks could not be made fully affine-invariant, as happens when a state is very rare or most "
+            "trajectories are identical. The p-values remain valid; merging rare states may add power."
+        )
+    return tuple(warnings)
