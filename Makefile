@@ -36,7 +36,7 @@ bench: $(SETUP_DEV)
 	$(BIN)/python -m benchmarks $(ONLY)
 
 study: $(SETUP)
-	$(BIN)/python -m benchmarks.study
+	$(BIN)/python -m benchmarks.study $(ONLY)
 
 openapi: $(SETUP)
 	$(BIN)/python -m service.runtime.spec > openapi/openapi.json

@@ -3,17 +3,25 @@
 import argparse
 from pathlib import Path
 
-from benchmarks.study.running import read_log, run
-from benchmarks.study.summarising import draw, tables
+from benchmarks.study.running import PARTS, read_log, run
+from benchmarks.study.summarising import draw, geography_table, tables
 from cfss_engine.base.execution import available_cores
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help=f"any of {', '.join(PARTS)}; all by default")
     parser.add_argument("--log", type=Path, default=Path("out/study.jsonl"), help="delete it to start afresh")
     parser.add_argument("--processes", type=int, default=available_cores())
     arguments = parser.parse_args()
-    run(arguments.log, arguments.processes)
-    log = read_log(arguments.log)
-    print(*tables(log), sep="\n\n")
-    draw(log, arguments.log.with_suffix(".png"))
-    print(f"\nThe figure is in {arguments.log.with_suffix('.png')}")
+    if not set(arguments.parts) <= PARTS.keys():
+        parser.error(f"the parts are {', '.join(PARTS)}")
+
+    if "paper" in arguments.parts:
+        run("paper", arguments.log, arguments.processes)
+        log = read_log(arguments.log)
+        print(*tables(log), sep="\n\n")
+        draw(log, arguments.log.with_suffix(".png"))
+        print(f"\nThe figure is in {arguments.log.with_suffix('.png')}\n")
+    if "geography" in arguments.parts:
+        run("geography", arguments.log, arguments.processes)
+        print(geography_table(read_log(arguments.log)), end="\n\n")

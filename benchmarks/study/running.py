@@ -12,7 +12,10 @@ import pandas as pd
 from rich.progress import track
 
 import cfss_engine
-from benchmarks.study.designs import DESIGNS
+from benchmarks.study import designs, geography
+
+PARTS = {"paper": designs.DESIGNS, "geography": geography.DESIGNS}
+DESIGNS = designs.DESIGNS | geography.DESIGNS
 
 
 def read_log(log: Path) -> pd.DataFrame:
@@ -48,16 +51,17 @@ def scan_one(task: tuple[tuple[str, int], list[str]]) -> list[dict[str, Any]]:
                 # Every site has as many individuals, so sites can stand for them.
                 "predictive_value": hits / len(first.sites),
                 "false_second": any(other.significant and not truth & set(other.sites) for other in others),
+                "warned": any("null_model=spatial" in warning for warning in result.warnings),
                 "exact_ranks": result.ranks.exact,
             }
         )
     return rows
 
 
-def run(log: Path, processes: int) -> None:
+def run(part: str, log: Path, processes: int) -> None:
     done = set(read_log(log)[["design", "variant", "replicate"]].itertuples(index=False, name=None))
     tasks = defaultdict(list)
-    for name, design in DESIGNS.items():
+    for name, design in PARTS[part].items():
         for variant, (size, _) in design.variants.items():
             for replicate in range(size):
                 if (name, variant, replicate) not in done:

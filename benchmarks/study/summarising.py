@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.stats import binomtest
 
+from benchmarks.study import geography
 from benchmarks.study.designs import COMBINED_ROWS, PAPER_EFFECTS
 
 MEASURES = {
@@ -122,3 +123,15 @@ def draw(log: pd.DataFrame, path: Path) -> None:
         row[0].set_ylabel(f"Scenario ({scenario})")
     figure.axes[2].legend(frameon=False)
     figure.savefig(path, dpi=100)
+
+
+def geography_table(log: pd.DataFrame) -> str:
+    """The share of data sets with a significant cluster, and with the default scan's warning."""
+    rows = []
+    for name, design in geography.DESIGNS.items():
+        runs = {variant: log[(log["design"] == name) & (log["variant"] == variant)] for variant in design.variants}
+        rates = [_cell(runs[variant], "rejected", 3) if variant in runs else "" for variant in geography.VARIANTS]
+        warned = f"{runs['default']['warned'].mean():.2f}" if "default" in runs else ""
+        rows.append([name, min(map(len, runs.values())), *rates, warned])
+    header = ["Design", "Data sets", "Default", "`toward`", "`spatial`", "Both", "Warned"]
+    return _table("A direction, and the spatial null model", header, rows)
