@@ -106,7 +106,11 @@ def _check_period(dataset: Dataset, schedule: ScheduleBody) -> None:
 def _check_sites(database: Database, run: Row, dataset: Dataset, schedule: ScheduleBody) -> None:
     with database.read() as connection:
         previous = last_good_run(connection, run)
-    if previous is None or any(previous.definition[name] != run.definition[name] for name in _DECIDING_THE_SITES):
+    if previous is None:
+        return
+    # They are compared as models, since a stored definition lacks the fields that were added after it was written.
+    earlier = ScheduleBody(**previous.definition)
+    if any(getattr(earlier, name) != getattr(schedule, name) for name in _DECIDING_THE_SITES):
         return
     fewest = min(schedule.min_sites_share * previous.sites, previous.sites - 1)  # one site may always go
     if dataset.summary.sites < fewest:

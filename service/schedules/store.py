@@ -63,7 +63,8 @@ def update_schedule(connection: sa.Connection, schedule: Row, body: ScheduleBody
     moment = now(connection)
     definition = body.model_dump(mode="json")
     # Pausing must work even after the operator has withdrawn a host or a key.
-    only_pauses = definition == {**schedule.definition, "paused": True}
+    # The stored definition is compared as a model, since it lacks the fields that were added after it was written.
+    only_pauses = body == ScheduleBody(**{**schedule.definition, "paused": True})
     if not only_pauses:
         check_schedule(body, settings, moment)
     retimed = any(definition[name] != schedule.definition[name] for name in ("cron", "timezone", "paused"))
