@@ -70,7 +70,7 @@ class Direction(Document):
     states: tuple[str, ...]
     """The listed states; or the worse end of the scale, cut where inside and outside differ most."""
     inside: float | None
-    """The share of time in those states. Null where it is suppressed."""
+    """The share of observed time in those states. Null where it is suppressed."""
     outside: float | None
     sentence: str
 

@@ -96,7 +96,7 @@ def _moment(period: Period, elapsed: float) -> str:
 def headline(result: ResultDocument) -> str:
     first = result.clusters[0]
     significant = sum(cluster.significant for cluster in result.clusters)
-    where = _where(result.options.toward)
+    where = _where(result.options.toward, by_jumps=first.significant and first.view == "transitions")
     if not significant:
         return f"No significant cluster was found{where} (smallest p = {first.p_value:.3g})."
     size = counted(len(first.sites), "site")
@@ -104,10 +104,12 @@ def headline(result: ResultDocument) -> str:
     return finding + (f", and {counted(significant - 1, 'secondary cluster')}." if significant > 1 else ".")
 
 
-def _where(toward: Toward | None) -> str:
+def _where(toward: Toward | None, *, by_jumps: bool) -> str:
     if toward is None:
         return ""
-    return f" where it is {toward}" if isinstance(toward, str) else f" with more time in {' or '.join(toward)}"
+    if isinstance(toward, str):
+        return f" where it gets {toward} more often" if by_jumps else f" where it is {toward}"
+    return f" with more {'moves into' if by_jumps else 'time in'} {' or '.join(toward)}"
 
 
 def question(result: ResultDocument) -> str:
@@ -129,7 +131,7 @@ def background_sentence(result: ResultDocument) -> str | None:
     if background is None or background.range is None:
         return None
     unit = " km" if result.data.coordinates == "lon/lat" else ""
-    distance = f"{float(f'{background.range:.2g}'):,g}{unit}"
+    distance = f"{float(f'{background.range:.2g}'):,.12g}{unit}"
     return f"{background.share:.0%} of the variation between sites is background, with a range of about {distance}."
 
 
