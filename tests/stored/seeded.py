@@ -40,7 +40,12 @@ DATA = {
     "twenty alike": lambda: rare_events(20, 0),
     "strata": with_strata,
     "large": too_many_for_exact_ranks,
+    "ordered": lambda: EXAMPLE,
+    "one at each site": lambda: small_world(0, sites=60, individuals=60),
 }
+PAPERS_DATA = ("example", "grid", "grid-null", "three alike", "three unlike", "twenty alike", "strata", "large")
+READING = {"ordered": {"order": "e1,e2,e3"}}
+DIRECTIONS = {"ordered": "worse", "strata": ["a", "b"], "twenty alike": ["ill"], "one at each site": ["c"]}
 
 
 def choices(option):
@@ -48,16 +53,24 @@ def choices(option):
 
 
 def cases():
-    for data, method, windows in product(DATA, choices("method"), choices("windows")):
+    for data, method, windows in product(PAPERS_DATA, choices("method"), choices("windows")):
         if data != "large" or windows == "circular":
             yield data, {"method": method, "windows": windows, "strata": ["sex"] if data == "strata" else []}
     for data, windows in product(("example", "grid"), choices("windows")):
         yield data, {"windows": windows, "secondary": "sequential"}
+    # New cases go last, as a case's seed is its place in this list.
+    for data, null_model, method in product(DIRECTIONS, choices("null_model"), choices("method")):
+        common = {"null_model": null_model, "method": method, "strata": ["sex"] if data == "strata" else []}
+        yield data, common | {"toward": DIRECTIONS[data]}
+        if null_model != "permutation":
+            yield data, common
+    for windows in choices("windows"):
+        yield "ordered", {"toward": "better", "null_model": "spatial", "windows": windows, "secondary": "sequential"}
 
 
 @cache
 def dataset(name):
-    return cfss_engine.read(*DATA[name]())
+    return cfss_engine.read(*DATA[name](), **READING.get(name, {}))
 
 
 def answer(data, options):

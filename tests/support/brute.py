@@ -78,28 +78,33 @@ def offsets(sites, centre):
     return km * np.sin(bearing), km * np.cos(bearing)
 
 
+def growing_ellipse(sites, centre, ratio, angle, max_radius=np.inf):
+    """Each set of sites that one ellipse takes in as it grows, with its (penalty, −radius)."""
+    east, north = offsets(sites, centre)
+    turned = (east + 1j * north) * np.exp(-1j * angle)
+    reach = np.hypot(turned.real, ratio * turned.imag)
+    for radius in reach[reach <= max_radius]:
+        yield frozenset(sites["site"][reach <= radius * (1 + 1e-9)]), (np.sqrt(4 * ratio) / (ratio + 1), -radius)
+
+
 def ellipses(sites, forms=((1, 1),), max_radius=np.inf):
     """Each set of sites, with its best (penalty, −radius)."""
     found = {}
     for centre in range(len(sites)):
-        east, north = offsets(sites, centre)
         for ratio, angles in forms:
             for angle in np.arange(angles) * np.pi / angles:
-                turned = (east + 1j * north) * np.exp(-1j * angle)
-                reach = np.hypot(turned.real, ratio * turned.imag)
-                for radius in reach[reach <= max_radius]:
-                    members = frozenset(sites["site"][reach <= radius * (1 + 1e-9)])
-                    found[members] = max(found.get(members, (0, 0)), (np.sqrt(4 * ratio) / (ratio + 1), -radius))
+                for members, merit in growing_ellipse(sites, centre, ratio, angle, max_radius):
+                    found[members] = max(found.get(members, (0, 0)), merit)
     return found
 
 
-def connected_sets(sites, nearest, edges=None):
+def connected_sets(sites, nearest, edges=None, centres=None):
     if edges is None:
         edges = {
             frozenset(pair) for triangle in Delaunay(sites[["x", "y"]]).simplices for pair in combinations(triangle, 2)
         }
     found = {}
-    for centre in range(len(sites)):
+    for centre in centres or range(len(sites)):
         others = np.argsort(np.hypot(*offsets(sites, centre)))[1:nearest]
         for subset in (subset for size in range(nearest) for subset in combinations(others, size)):
             reached = {centre}

@@ -14,6 +14,7 @@ from standardwebhooks import Webhook, WebhookVerificationError
 
 import cfss_engine
 from cfss_engine.simulation.geodair import SOUTH_EAST, geodair_export
+from service.database import schema
 from service.outbound.client import http_client
 from service.settings import Settings
 from service.uploads.models import EXAMPLE as TINY
@@ -356,3 +357,39 @@ def test_two_schedulers_a_restart_and_a_receiver_that_is_down(tmp_path, postgres
             until(lambda: receiver.seen and api.get(schedule).json()["next_run_at"] > "2027")
             assert verified(api, receiver.seen[0])["type"] == "scan.succeeded"
         assert [run["tick"] for run in runs(api, schedule)[len(before) :]] == ["2008-02-29T00:00:00Z"]
+
+
+def test_a_schedule_with_a_direction_and_the_spatial_null(api, mock):
+    options = {"permutations": 99, "seed": 1, "toward": "worse", "null_model": "spatial"}
+    run = run_now(api, create(api, mock.serve(lambda _: (200, export()[0])), options=options))
+    result = api.result(f"/v1/scans/{run['scan_id']}")
+    assert nearly(run["change"]["clusters"][0]["sites"], export()[1])
+    assert result["clusters"][0]["direction"]["way"] == "worse"
+    assert result["background"]["range"] > 0
+
+
+def store_as_an_earlier_release_did(stack, table, path, **changes):
+    """Its definitions have no toward, null_model or order."""
+    chosen = table.c.id == path.rpartition("/")[2]
+    with stack.database.write() as connection:
+        definition = connection.execute(table.select().where(chosen)).one().definition
+        del definition["options"]["toward"], definition["options"]["null_model"], definition["reading"]["order"]
+        connection.execute(table.update().where(chosen).values(definition=definition | changes))
+
+
+def test_an_earlier_releases_schedule_can_be_paused_though_its_host_is_withdrawn(stack, api, mock):
+    schedule = create(api, mock.serve())
+    with MockServer() as unlisted:
+        store_as_an_earlier_release_did(stack, schema.schedules, schedule, callback_url=unlisted.url)
+        assert api.patch(schedule, json={"name": "renamed"}).status_code == 422
+        assert api.patch(schedule, json={"paused": True}).status_code == 200
+
+
+def test_a_run_is_compared_with_one_of_an_earlier_release(stack, api, mock):
+    feed = mock.serve(in_turn((200, export()[0]), (200, half_the_stations()), (200, export()[0])))
+    schedule = create(api, feed)
+    first = run_now(api, schedule)
+    store_as_an_earlier_release_did(stack, schema.runs, first["id"])
+    assert "looks truncated" in run_now(api, schedule)["error"]["detail"]
+    change = run_now(api, schedule)["change"]
+    assert (change["previous_run_id"], change["changed"]) == (first["id"], False)

@@ -1,3 +1,4 @@
+import html
 import json
 import signal
 import subprocess
@@ -137,3 +138,17 @@ def test_the_demo(tmp_path):
     )
     assert ("p = 0.001" in outcome.stdout, "75 Paris" in outcome.stdout, outcome.stderr) == (True, True, "")
     assert (tmp_path / "out" / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "toward", "words"),
+    [
+        (["--toward", "Worse", "--order", "e1,e2", "--order", "e3"], "worse", "where it is worse"),
+        (["--toward", "e2", "--toward", "e3", "--null-model", "spatial"], ["e2", "e3"], "is background, with a range"),
+    ],
+)
+def test_a_direction(flags, toward, words, tmp_path):
+    saved = tmp_path / "report.html"
+    scanned = cfss("scan", EXAMPLE[0], "--sites", EXAMPLE[1], "--seed=1", "--report", saved, *flags)
+    assert words in scanned.stdout
+    assert f'"toward": {json.dumps(toward)}' in html.unescape(saved.read_text())

@@ -25,7 +25,7 @@ from worker.retention import erase_expired
 from worker.scan_runner import StepRunner
 
 SETTINGS = Settings(max_attempts=2)
-DATASET = cfss_engine.read(*small_world(0))
+DATASET = cfss_engine.read(*small_world(0, sites=8))
 LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
 
 
@@ -56,11 +56,12 @@ def work(database, redis, settings=SETTINGS):
 
 
 @pytest.mark.parametrize("shard_seconds", [1e-9, 0.001, 100])
-def test_the_number_of_shards_changes_nothing(database, redis, shard_seconds):
-    id = submit(database, seed=1)
+@pytest.mark.parametrize("null_model", ["permutation", "spatial"])
+def test_the_number_of_shards_changes_nothing(database, redis, shard_seconds, null_model):
+    id = submit(database, seed=1, null_model=null_model)
     work(database, redis, Settings(shard_seconds=shard_seconds))
     with database.read() as connection:
-        assert load_result(connection, "owner", id) == cfss_engine.scan(DATASET, seed=1)
+        assert load_result(connection, "owner", id) == cfss_engine.scan(DATASET, seed=1, null_model=null_model)
 
 
 def test_racing_workers_take_each_shard_once_and_conclude_once(database):

@@ -47,6 +47,8 @@ def test_raw_files_agree_with_r(api, case):
         {"permutations": 1},
         {"method": "combined", "windows": "elliptic", "secondary": "sequential", "strata": ["odd"], "permutations": 99},
         {"windows": "flexible", "suppress_below": 11, "permutations": 70},
+        {"null_model": "spatial", "method": "combined", "secondary": "sequential", "alpha": 0.2, "permutations": 70},
+        {"null_model": "spatial", "toward": ["e2", "e3"], "strata": ["odd"], "permutations": 70},
     ],
     ids=str,
 )
