@@ -19,6 +19,7 @@ nav:
   - Overview: index.md
   - Tutorial: tutorial.md
   - How-to guides:
+      - how-to/which-question.md
       - how-to/http.md
       - how-to/air-quality.md
       - how-to/schedules.md
