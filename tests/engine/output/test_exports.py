@@ -59,5 +59,5 @@ def test_names_stay_text_in_the_csv():
         'a,"b"': "",
         "-7": "plain",
     }
-    assert list(rows[0]) == ["site", "individuals", "in_mlc", "cluster", "name", "x", "y"]
+    assert list(rows[0]) == ["site", "individuals", "in_mlc", "cluster", "name", "x", "y", "support"]
     assert sum(int(row["individuals"]) for row in rows) == 60
