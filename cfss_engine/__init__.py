@@ -12,11 +12,13 @@ _HOMES = {
     "Dataset": "dataset.model",
     "InputError": "errors",
     "ReadingOptions": "options",
+    "Replay": "output.replay",
     "ScanOptions": "options",
     "ScanResult": "output.result",
     "__version__": "version",
     "load": "library",
     "read": "library",
+    "replay": "library",
     "scan": "library",
     "simulate": "simulation.scenarios",
 }

@@ -8,6 +8,7 @@ from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.library import load
 from cfss_engine.options import ReadingOptions, ScanOptions
+from cfss_engine.output.replay import Replay
 from cfss_engine.output.result import ScanResult
 from cfss_engine.readers.reading import Input, Inputs
 from cfss_engine.simulation.scenarios import simulate
@@ -17,11 +18,13 @@ __all__ = [
     "Dataset",
     "InputError",
     "ReadingOptions",
+    "Replay",
     "ScanOptions",
     "ScanResult",
     "__version__",
     "load",
     "read",
+    "replay",
     "scan",
     "simulate",
 ]
@@ -162,6 +165,203 @@ def read(
     940
     """
 
+def replay(
+    data: Dataset | Inputs,
+    sites: Input | None = None,
+    *,
+    window_days: float = 365,
+    progress: Callable[[int, int], None] | None = None,
+    permutations: int = 999,
+    alpha: float = 0.05,
+    seed: int | None = None,
+    basis_functions: int = 10,
+    variance: float = 0.9,
+    max_share: float = 0.5,
+    min_individuals: int | None = None,
+    max_radius: float | None = None,
+    max_clusters: int = 5,
+    toward: str | Literal["worse", "better"] | Sequence[str] | None = None,
+    recent: int | None = None,
+    null_model: Literal["permutation", "spatial"] = "permutation",
+    method: Literal["cfss", "combined"] = "cfss",
+    windows: Literal["circular", "elliptic", "flexible"] = "circular",
+    flexible_sites: int = 10,
+    secondary: Literal["disjoint", "sequential"] = "disjoint",
+    strata: str | Sequence[str] = (),
+    exact_ranks: bool = False,
+    suppress_below: int | None = None,
+    layout: Literal["events", "spells", "readings", "wide", "geodair", "epa", "fhir", "omop", "encounters"]
+    | None = None,
+    columns: str | Mapping[str, str] = {},
+    start: date | float | str | None = None,
+    end: date | float | str | None = None,
+    bands: Sequence[float] | str | None = None,
+    labels: str | Sequence[str] = (),
+    merge_from: str | None = None,
+    order: str | Sequence[str] = (),
+    min_coverage: float = 0.75,
+    incomplete: Literal["carry", "drop", "unobserved"] | None = None,
+    resolution: Literal["hour", "day", "week", "month"] | None = None,
+    day_first: bool | None = None,
+    timezone: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    state_case: Literal["merge", "keep"] | None = None,
+    spell_end: Literal["inclusive", "exclusive"] | None = None,
+    background: str | None = None,
+    pollutant: str | None = None,
+    unit: str | None = None,
+    bbox: str | Sequence[float] | None = None,
+    variables: str | Sequence[str] = (),
+    numeric: str | Sequence[str] = (),
+    keep: str | Sequence[str] = (),
+    classes: str | Mapping[str, str] = {},
+    priority: str | Sequence[str] = (),
+    origin: str | None = None,
+    follow_up_days: float | None = None,
+    max_stay_days: float = 365,
+    grid_km: float | None = None,
+) -> Replay:
+    """Run a scan with `recent` for each past step as it would have run then, with nothing from later steps.
+
+    It shows how often a schedule would have raised an alarm, and so helps to choose `alpha`.
+
+    Parameters
+    ----------
+    data : Dataset, DataFrame, path, or a list of DataFrames and paths
+        The whole history. A `Dataset` should have been read with ``min_coverage=0``, as each run drops its own series.
+    sites : DataFrame or path, optional
+        The sites' positions, unless `data` holds them.
+    window_days : float, default 365
+        The days that each run sees, its own included. The first run is on the last of the data's first so many days.
+    progress : callable, optional
+        Called with the runs done and their total.
+    permutations : int, default 999
+        Permutations for the p-values. The smallest p-value is 1 / (permutations + 1).
+    alpha : float, default 0.05
+        A cluster is significant when its p-value is below this.
+    seed : int | None, default None
+        Makes the p-values repeatable. Drawn and recorded if left out.
+    basis_functions : int, default 10
+        Cubic B-splines over the period. More of them see finer timing.
+    variance : float, default 0.9
+        Share of the encoding's variance to keep.
+    max_share : float, default 0.5
+        Largest window, as a share of all individuals.
+    min_individuals : int | None, default None
+        Smallest window, in individuals. By default 1, or suppress_below where that is set.
+    max_radius : float | None, default None
+        Largest window radius: km for lon/lat, the coordinates' own unit for x/y. Set it beyond about
+        10,000 sites.
+    max_clusters : int, default 5
+        Most clusters to report, the most likely one included.
+    toward : str | Literal['worse', 'better'] | Sequence[str] | None, default None
+        Count only windows that differ this way: worse, better, or more time in some states
+        (inpatient,emergency).
+    recent : int | None, default None
+        Look for where the last steps, up to this many, are worse than is usual there. Needs toward, and
+        about a year.
+    null_model : Literal['permutation', 'spatial'], default 'permutation'
+        permutation asks whether places differ at all. spatial asks where they differ by more than
+        places usually do.
+    method : Literal['cfss', 'combined'], default 'cfss'
+        cfss is the paper's method. combined also sees who switches state faster.
+    windows : Literal['circular', 'elliptic', 'flexible'], default 'circular'
+        Shape of the windows. elliptic suits long clusters, such as a valley; flexible, small irregular
+        ones.
+    flexible_sites : int, default 10
+        With flexible windows: how many nearest sites a window is drawn from.
+    secondary : Literal['disjoint', 'sequential'], default 'disjoint'
+        disjoint tests every cluster in one scan. sequential removes each significant one and scans
+        again.
+    strata : str | Sequence[str], default ()
+        Columns to adjust for, such as age_group and sex.
+    exact_ranks : bool, default False
+        Never sample the ranks. Their cost grows as the square of the distinct trajectories.
+    suppress_below : int | None, default None
+        Show no count of individuals below this. By default the dataset's own setting; 0 shows all.
+    layout : Literal['events', 'spells', 'readings', 'wide', 'geodair', 'epa', 'fhir', 'omop', 'encounters'] | None, default None
+        The files' layout. Detected by default.
+    columns : str | Mapping[str, str], default {}
+        Our column names mapped to the file's, such as site=station,value=pm10.
+    start : date | float | str | None, default None
+        Start of the period: a date, a timestamp or a number. By default the first time in the data.
+    end : date | float | str | None, default None
+        End of the period. A date is included whole. By default the last time in the data.
+    bands : Sequence[float] | str | None, default None
+        Turns numbers into states: a preset such as atmo-pm10, or inclusive upper edges such as
+        20,40,50.
+    labels : str | Sequence[str], default ()
+        Names for your own bands, lowest first: one more than the edges.
+    merge_from : str | None, default None
+        Merge this band with all above it. By default bad for the Atmo presets; none keeps every band.
+    order : str | Sequence[str], default ()
+        The states from best to worst, such as good,average,bad, for toward=worse. Bands are ordered
+        already.
+    min_coverage : float, default 0.75
+        Drop a series of readings that has values for less than this share of the period's time steps.
+    incomplete : Literal['carry', 'drop', 'unobserved'] | None, default None
+        For gaps in follow-up: carry the nearest state, drop the individual, or add a state called
+        unobserved.
+    resolution : Literal['hour', 'day', 'week', 'month'] | None, default None
+        The time step of readings and of hospital encounters. A day, or the readings' own interval if
+        longer.
+    day_first : bool | None, default None
+        Whether 01/02/2024 is the first of February. Needed only where the file cannot tell.
+    timezone : str | None, default None
+        The time zone in which days begin and end.
+    decimal : Literal['.', ','] | None, default None
+        The decimal mark. Needed only where the file cannot tell.
+    encoding : str | None, default None
+        The text encoding, such as cp1250. UTF-8, UTF-16 and Windows-1252 are detected.
+    sheet : str | None, default None
+        The sheet to read from a workbook.
+    state_case : Literal['merge', 'keep'] | None, default None
+        Whether states that differ only in case are one state or several.
+    spell_end : Literal['inclusive', 'exclusive'] | None, default None
+        Whether a spell also covers the day, or the unit, on which it ends. Detected by default.
+    background : str | None, default None
+        The state outside any spell or encounter. By default home for hospital exports.
+    pollutant : str | None, default None
+        The pollutant to keep from a file that has several.
+    unit : str | None, default None
+        The unit to keep from a file that has several.
+    bbox : str | Sequence[float] | None, default None
+        Keep only the sites in west,south,east,north.
+    variables : str | Sequence[str], default ()
+        Several categorical variables to scan together: columns, or pollutants of a file that has
+        several.
+    numeric : str | Sequence[str], default ()
+        Columns with one number for each individual, scanned beside the trajectories.
+    keep : str | Sequence[str], default ()
+        Columns to keep for use as strata. By default, every column that could be one.
+    classes : str | Mapping[str, str], default {}
+        Encounter classes mapped to states, such as IMP=inpatient,AMB=home.
+    priority : str | Sequence[str], default ()
+        Where encounters overlap, the states from highest to lowest. By default inpatient, emergency,
+        the rest.
+    origin : str | None, default None
+        calendar, or the state whose first encounter starts each patient's clock, such as inpatient.
+    follow_up_days : float | None, default None
+        With an origin: the days followed after it. 365 by default.
+    max_stay_days : float, default 365
+        A longer encounter is taken to have been closed late, and counts only where it starts.
+    grid_km : float | None, default None
+        Group patients in grid cells this many km wide. By default 5, unless a sites table gives
+        postcodes.
+
+    Returns
+    -------
+    Replay
+        With the `episodes`, the `alarm_share` and the `timeline`.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. `recent` and `toward` are needed.
+    """
+
 def scan(
     data: Dataset | Inputs,
     sites: Input | None = None,
@@ -178,6 +378,7 @@ def scan(
     max_radius: float | None = None,
     max_clusters: int = 5,
     toward: str | Literal["worse", "better"] | Sequence[str] | None = None,
+    recent: int | None = None,
     null_model: Literal["permutation", "spatial"] = "permutation",
     method: Literal["cfss", "combined"] = "cfss",
     windows: Literal["circular", "elliptic", "flexible"] = "circular",
@@ -255,6 +456,9 @@ def scan(
     toward : str | Literal['worse', 'better'] | Sequence[str] | None, default None
         Count only windows that differ this way: worse, better, or more time in some states
         (inpatient,emergency).
+    recent : int | None, default None
+        Look for where the last steps, up to this many, are worse than is usual there. Needs toward, and
+        about a year.
     null_model : Literal['permutation', 'spatial'], default 'permutation'
         permutation asks whether places differ at all. spatial asks where they differ by more than
         places usually do.

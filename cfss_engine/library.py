@@ -1,5 +1,6 @@
-"""The library's entry points: `read`, `scan` and `load`."""
+"""The library's entry points: `read`, `scan`, `replay` and `load`."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,6 +10,7 @@ from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.keywords import split_options, takes_options, validated
 from cfss_engine.options import ReadingOptions, ScanOptions
+from cfss_engine.output.replay import Replay
 from cfss_engine.output.result import ScanResult
 from cfss_engine.output.saving import read_result
 from cfss_engine.readers.context import ReadingLimits
@@ -100,14 +102,70 @@ def scan(
     from cfss_engine.pipeline.run import run
 
     scan_options, reading = split_options(options)
-    if not isinstance(data, Dataset):
-        data = read(data, sites, **reading.model_dump())
-    elif sites is not None or set(options) - set(ScanOptions.model_fields):
-        raise InputError("This dataset has already been read. Give sites and reading options to read().")
+    data = _as_dataset(data, sites, reading, set(options))
     if threads is not None and threads < 1:
         raise InputError("threads must be at least 1.", field="threads")
     execution = Execution(threads or available_cores())
     return ScanResult(**dict(run(data, resolve(data, scan_options), execution, progress)))
+
+
+@takes_options(ScanOptions, ReadingOptions)
+def replay(
+    data: Dataset | Inputs,
+    sites: Input | None = None,
+    *,
+    window_days: float = 365,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> Replay:
+    """Run a scan with `recent` for each past step as it would have run then, with nothing from later steps.
+
+    It shows how often a schedule would have raised an alarm, and so helps to choose `alpha`.
+
+    Parameters
+    ----------
+    data : Dataset, DataFrame, path, or a list of DataFrames and paths
+        The whole history. A `Dataset` should have been read with ``min_coverage=0``, as each run drops its own series.
+    sites : DataFrame or path, optional
+        The sites' positions, unless `data` holds them.
+    window_days : float, default 365
+        The days that each run sees, its own included. The first run is on the last of the data's first so many days.
+    progress : callable, optional
+        Called with the runs done and their total.
+    **options
+
+    Returns
+    -------
+    Replay
+        With the `episodes`, the `alarm_share` and the `timeline`.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. `recent` and `toward` are needed.
+    """
+    from cfss_engine.pipeline.defaults import resolve
+    from cfss_engine.pipeline.replay import replay_scans
+
+    scan_options, reading = split_options(options)
+    if scan_options.recent is None:
+        raise InputError("A replay needs recent and toward, such as recent=14 and toward=worse.", field="recent")
+    if not 0 < window_days < math.inf:
+        raise InputError("window_days must be a number above 0.", field="window_days")
+    # A series that is too sparse over all the years may be whole in some run's window.
+    everyone = reading.model_copy(update={"min_coverage": 0})
+    dataset = _as_dataset(data, sites, everyone, set(options) - {"min_coverage"})
+    resolved = resolve(dataset, scan_options).model_copy(update={"seed": scan_options.seed})
+    return Replay(**dict(replay_scans(dataset, resolved, window_days, reading.min_coverage, progress)))
+
+
+def _as_dataset(data: Dataset | Inputs, sites: Input | None, reading: ReadingOptions, given: set[str]) -> Dataset:
+    """`given` has the names of the options that the caller set."""
+    if not isinstance(data, Dataset):
+        return read(data, sites, **reading.model_dump())
+    if sites is not None or given - set(ScanOptions.model_fields):
+        raise InputError("This dataset has already been read. Give sites and reading options to read().")
+    return data
 
 
 def load(path: str | os.PathLike[str]) -> ScanResult:

@@ -141,6 +141,14 @@ class StrictModel(BaseModel):
         return values
 
 
+_NOT_WITH_RECENT = {
+    "null_model": "compares whole maps with one another, and so allows for geography already",
+    "strata": "compares each place with its own past, and so allows for who lives there already",
+    "method": "counts the time in states, and not the changes",
+    "secondary": "lists clusters that share no site, up to the first that is not significant",
+}
+
+
 class ScanOptions(StrictModel):
     """How a dataset is scanned."""
 
@@ -164,6 +172,8 @@ class ScanOptions(StrictModel):
     """Most clusters to report, the most likely one included."""
     toward: Annotated[Toward | None, BeforeValidator(_as_direction), AlsoGivenAs(str)] = None
     """Count only windows that differ this way: worse, better, or more time in some states (inpatient,emergency)."""
+    recent: Whole | None = Field(None, ge=1, le=10_000)
+    """Look for where the last steps, up to this many, are worse than is usual there. Needs toward, and about a year."""
     null_model: NullName = "permutation"
     """permutation asks whether places differ at all. spatial asks where they differ by more than places usually do."""
     method: Literal["cfss", "combined"] = "cfss"
@@ -185,7 +195,16 @@ class ScanOptions(StrictModel):
     def _refuse_contradictions(self) -> Self:
         if self.min_individuals is not None and self.min_individuals < (self.suppress_below or 0):
             raise ValueError("min_individuals is below suppress_below; raise the first or lower the second")
+        if self.recent is not None:
+            self._refuse_what_recent_cannot_do()
         return self
+
+    def _refuse_what_recent_cannot_do(self) -> None:
+        if self.toward is None:
+            raise ValueError("recent needs toward: worse, better, or a list of states such as inpatient,emergency")
+        for name, reason in _NOT_WITH_RECENT.items():
+            if getattr(self, name) != type(self).model_fields[name].default:
+                raise ValueError(f"leave {name} out with recent, which {reason}")
 
 
 class ReadingOptions(StrictModel):

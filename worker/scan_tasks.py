@@ -13,6 +13,7 @@ from cfss_engine.pipeline.cost import block_seconds
 from cfss_engine.pipeline.permutations import permute
 from cfss_engine.pipeline.preparation import prepare
 from cfss_engine.pipeline.prepared import Prepared
+from cfss_engine.pipeline.recent import scan_recent
 from cfss_engine.pipeline.run import end_round
 from service.database.blobs import read_blob
 from service.database.schema import dataset_parts, prepared_parts
@@ -48,8 +49,11 @@ class ScanTasks:
         self._rounds.clear()
 
     def _prepare(self, claim: Claim, execution: Execution) -> None:
-        prepared = prepare(self._dataset(claim), ScanOptions(**claim.scan.options), execution)
-        self._start_round(claim, 0, prepared)
+        options = ScanOptions(**claim.scan.options)
+        if options.recent is None:
+            self._start_round(claim, 0, prepare(self._dataset(claim), options, execution))
+        else:  # it has no replicates, so its first task is its last
+            self.ledger.succeed(claim, scan_recent(self._dataset(claim), options, execution))
 
     def _permute(self, claim: Claim, execution: Execution) -> None:
         maxima = np.concatenate(list(permute(self._prepared(claim), claim.blocks, execution)))

@@ -42,8 +42,13 @@ TOO_FEW_TO_SCAN = _safe(
 )
 ONE_VIEW = _safe("Only the {} view varies between individuals, so it alone was scanned.")
 NOTHING_LEFT = _safe("What is left after cluster {} is too small or too uniform to scan again.")
+LATE_DATA = _safe("Most of the individuals have no observation at the last step, so an episode there could be missed.")
 
 # About the options.
+SHORT_BASELINE = _safe(
+    "The period is only {}, so false alarms come a little more often than alpha says, and a long episode can hide "
+    "itself. Give recent at least 365 {}s."
+)
 NUMBERS_UNUSED = _safe("A numeric variable has no direction, so a scan with toward leaves it out.")
 TOO_FEW_PERMUTATIONS = _safe("With {} permutations no p-value can be below alpha={}. Raise permutations.")
 

@@ -1,5 +1,6 @@
 """Validated data in canonical order, with no trace of the individuals' ids."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,15 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from cfss_engine.base.arrays import Floats, Ints
+from cfss_engine.base.arrays import Arrays, Floats, Ints
 from cfss_engine.base.facts import as_html, as_text
 from cfss_engine.base.names import normalise
 from cfss_engine.base.packing import pack, unpack
+from cfss_engine.dataset.gaps import Gaps
 from cfss_engine.dataset.sites import Sites
 from cfss_engine.dataset.summary import DatasetSummary
 from cfss_engine.dataset.trajectories import Trajectories
 
-FORMAT = 1
+# Format 1 has neither gaps nor steps.
+FORMAT = 2
+# The length of a step, in days, where the data have none of their own.
+STEP_DAYS = {None: 1, "hour": 1 / 24, "day": 1, "week": 7, "month": 30.4375}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,8 @@ class Variable:
     scale: tuple[str, ...]
     trajectories: Trajectories
     trajectory_of: Ints
+    gaps: Gaps | None = None
+    """Where the trajectories were filled in. None if that is not known."""
 
     @property
     def shown_order(self) -> list[int]:
@@ -57,6 +64,8 @@ class Dataset:
     factors: dict[str, Ints]
     numeric: dict[str, Floats]
     observed: tuple[float, float]
+    steps: Floats | None = None
+    """The edges of the steps, if the data came in steps."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -65,6 +74,23 @@ class Dataset:
     @property
     def duration(self) -> float:
         return self.summary.period.duration
+
+    @cached_property
+    def step_edges(self) -> Floats:
+        """The data's own steps; or else days, or units of time, counted back from the end so that the last is whole."""
+        if self.steps is not None:
+            return self.steps
+        return np.maximum(self.duration - self._step_length * np.arange(self.step_count, -1, -1), 0)
+
+    @property
+    def step_count(self) -> int:
+        if self.steps is not None:
+            return len(self.steps) - 1
+        return math.ceil(self.duration / self._step_length - 1e-9)
+
+    @property
+    def _step_length(self) -> float:
+        return STEP_DAYS[self.summary.reading.resolution] if self.summary.period.unit else 1
 
     @cached_property
     def site_of(self) -> Ints:
@@ -99,7 +125,9 @@ class Dataset:
         return Dataset(
             self.summary,
             self.sites.take(np.flatnonzero(staying)),
-            tuple(replace(variable, trajectory_of=variable.trajectory_of[kept]) for variable in self.variables),
+            tuple(
+                replace(variable, trajectory_of=variable.trajectory_of[kept], gaps=None) for variable in self.variables
+            ),
             {name: codes[kept] for name, codes in self.factors.items()},
             {name: values[kept] for name, values in self.numeric.items()},
             self.observed,
@@ -120,7 +148,10 @@ class Dataset:
         }
         for number, variable in enumerate(self.variables):
             parts = {**vars(variable.trajectories), "trajectory_of": variable.trajectory_of}
+            parts |= {f"gap_{part}": array for part, array in (vars(variable.gaps) if variable.gaps else {}).items()}
             arrays |= {f"{part}{number}": array for part, array in parts.items()}
+        if self.steps is not None:
+            arrays["steps"] = self.steps
         return pack(header, arrays, format=FORMAT)
 
     @classmethod
@@ -133,6 +164,7 @@ class Dataset:
                 tuple(scale),
                 Trajectories(*(arrays[f"{part}{number}"] for part in ("offsets", "times", "states"))),
                 arrays[f"trajectory_of{number}"],
+                _gaps_in(arrays, number),
             )
             for number, (name, states, scale) in enumerate(header["variables"])
         )
@@ -143,7 +175,14 @@ class Dataset:
             dict(zip(header["factors"], arrays["factors"], strict=True)),
             dict(zip(header["numeric"], arrays["numeric"], strict=True)),
             tuple(header.get("observed") or header["summary"]["observed"]),
+            arrays.get("steps"),
         )
+
+
+def _gaps_in(arrays: Arrays, variable: int) -> Gaps | None:
+    if f"gap_start{variable}" not in arrays:
+        return None
+    return Gaps(*(arrays[f"gap_{part}{variable}"] for part in ("individual", "start", "end")))
 
 
 def joint_codes(keys: list[Ints | Floats], *, dense: bool = True) -> Ints:

@@ -1,6 +1,6 @@
 """What was understood from the input, for the user to check."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 from typing import Literal
 
 from cfss_engine.base.documents import Document
@@ -32,6 +32,13 @@ class Period(Document):
         else:
             bounds = first.replace(tzinfo=None).isoformat(), last.replace(tzinfo=None).isoformat()
         return cls(start=bounds[0], end=bounds[1], duration=(end - start) / DAY_SECONDS, unit="days")
+
+    def moment(self, elapsed: float) -> str | float:
+        """The date, timestamp or number that lies `elapsed` after the start."""
+        if not isinstance(self.start, str):
+            return float(f"{self.start + elapsed:.12g}")
+        moment = datetime.fromisoformat(self.start) + timedelta(seconds=round(elapsed * DAY_SECONDS))
+        return moment.date().isoformat() if moment.time() == time() else moment.isoformat()
 
     def __str__(self) -> str:
         first, last = (bound if isinstance(bound, str) else f"{bound:.10g}" for bound in (self.start, self.end))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cfss_engine.base.blocks import BLOCK
+from cfss_engine.kernels.cylinders import highest_scores, pool_variances
 from cfss_engine.kernels.pruning import moves_up_to
 from cfss_engine.kernels.shuffle import sum_permuted
 from cfss_engine.kernels.signs import sum_signs
@@ -29,4 +30,7 @@ def warm_up() -> None:
     block = np.zeros((1, 1, BLOCK), np.float32)
     raise_maxima(*walks, block, False, block, block[0, 0])
     best_windows(*walks, np.zeros((2, 1)), False, np.zeros(2, bool))
+    cylinders = (*walks[:5], 1, np.zeros((2, 2, 3)), np.zeros(2), np.ones(1, np.int64))
+    pool_variances(*cylinders)
+    highest_scores(*cylinders, np.zeros((3, 1)), np.zeros(2, bool))
     weigh_sites(*walks, np.zeros((2, 1)), False, np.zeros(2, bool), np.zeros(2, bool), 0.0)

@@ -22,7 +22,7 @@ def clusters_frame(result: WholeResult) -> pd.DataFrame:
             **cluster.window.model_dump(),
             "sites": cluster.sites,
             "direction": cluster.direction and cluster.direction.way,
-            "sentence": cluster.profile and cluster.profile.sentence,
+            "sentence": described.sentence if (described := cluster.episode or cluster.profile) else None,
         }
         for cluster in result.clusters
     ]

@@ -7,7 +7,7 @@ from cfss_engine.base.facts import as_html, as_text
 from cfss_engine.base.text import counted
 from cfss_engine.output.saving import write_result
 from cfss_engine.results.models import Cluster, WholeResult
-from cfss_engine.results.sentences import headline, question, site_list
+from cfss_engine.results.sentences import headline, how_tested, question, site_list
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +67,9 @@ class ScanResult(WholeResult):
 
     def _repr_html_(self) -> str:
         first = self.clusters[0]
-        sentences = [part.sentence for part in (first.direction, first.profile) if part and first.significant]
+        sentences = [
+            part.sentence for part in (first.episode, first.direction, first.profile) if part and first.significant
+        ]
         described = {"Question": question(self)} | ({"Difference": " ".join(sentences)} if sentences else {})
         warnings = {f"Warning {number}": text for number, text in enumerate(self.warnings, 1)}
         facts = {label: text for label, text in self._facts().items() if label != "Warnings"}
@@ -81,7 +83,7 @@ class ScanResult(WholeResult):
         data = self.data
         facts = {f"Cluster {cluster.rank}": _one_line(cluster) for cluster in self.clusters[:SHOWN_CLUSTERS]}
         facts["Data"] = f"{counted(data.individuals, 'individual')} at {counted(data.sites, 'site')}, {data.period}"
-        facts["Test"] = f"{counted(self.options.permutations, 'permutation')}, seed {self.options.seed}"
+        facts["Test"] = how_tested(self)
         if self.warnings:
             facts["Warnings"] = f"{len(self.warnings)}; see .warnings"
         return facts

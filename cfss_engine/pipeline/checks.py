@@ -10,11 +10,12 @@ from cfss_engine.errors import InputError
 from cfss_engine.nulls.model import null_model_named
 from cfss_engine.options import ScanOptions, Toward
 from cfss_engine.scores.burden import DECIMALS, burdens, state_levels
+from cfss_engine.surveillance.limits import check_baseline, check_dataset
 from cfss_engine.windows.family import Windows
 
 
-def check_data(dataset: Dataset, options: ScanOptions) -> None:
-    """Refuse resolved `options` that cannot work on this data."""
+def check_data(dataset: Dataset, options: ScanOptions, *, steps_checked: bool = True) -> None:
+    """Refuse resolved `options` that cannot work on this data. A replay checks the steps of its own windows."""
     individuals = dataset.sites.individuals
     threshold = options.suppress_below or 0
     if individuals < 2 * threshold:
@@ -41,6 +42,10 @@ def check_data(dataset: Dataset, options: ScanOptions) -> None:
         _check_strata(dataset, options)
     if options.toward is not None:
         _check_direction(dataset, options.toward)
+    if options.recent is not None:
+        check_dataset(dataset)
+        if steps_checked:
+            check_baseline(dataset.step_count, options, remedy="Give a longer period", field="recent")
     null_model_named(options.null_model).check(dataset.sites)
 
 

@@ -65,8 +65,8 @@ def result_of(dataset: Dataset, findings: Findings, execution: Execution) -> Who
     execution.checkpoint()
     clusters = findings.clusters
     samples: list[SampleTrajectory] = []
-    # Suppression makes the only profile that a private result may have.
-    if not is_private(findings.options.suppress_below):
+    # Suppression makes the only profile that a private result may have. An episode has a description of its own.
+    if not is_private(findings.options.suppress_below) and findings.options.recent is None:
         rank_of = {site: cluster.rank for cluster in clusters for site in cluster.sites}
         group_of = np.array([rank_of.get(site, 0) for site in dataset.sites.ids], np.int32)[dataset.site_of]
         described = zip(clusters, profiles(dataset, group_of, natural_edges(dataset), execution), strict=True)
@@ -98,6 +98,7 @@ def result_of(dataset: Dataset, findings: Findings, execution: Execution) -> Who
             sample_trajectories=tuple(samples),
             variables=_variables(dataset),
             dataset=summary,
+            episode_series=findings.episode_series,
         ),
     )
     return suppress_result(with_directions(result), dataset, execution)
@@ -126,7 +127,7 @@ def _membership(sites: Sites, clusters: tuple[Cluster, ...], support: dict[str, 
             in_mlc=site in most_likely,
             cluster=rank_of.get(site),
             position=position,
-            support=support.get(site, 0),
+            support=support.get(site, 0) if support else None,
         )
         for site, name, count, position in rows
     )

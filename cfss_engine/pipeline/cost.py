@@ -11,6 +11,7 @@ from cfss_engine.nulls.model import null_model_named, null_models_for
 from cfss_engine.options import ScanOptions
 from cfss_engine.scores.ranks import compared_pairs
 from cfss_engine.scores.transitions import MAX_TRANSITION_COLUMNS
+from cfss_engine.surveillance.limits import durations_up_to
 from cfss_engine.windows.family import CACHE_BYTES, Windows
 
 SECONDS_PER_SPELL = 300e-9  # integrating the splines, twice
@@ -18,7 +19,9 @@ SECONDS_PER_PRODUCT = 0.05e-9  # one term of the covariance of V
 SECONDS_PER_CUBED_COLUMN = 1e-9  # the eigenproblem
 SECONDS_PER_SIGN = 0.3e-9  # one component of one pair's spatial sign
 SECONDS_PER_ADDITION = 0.17e-9  # one component of one move of one replicate's sweep
+SECONDS_PER_SUM = 1.5e-9  # with recent: one window, over one duration, at one step
 
+BYTES_PER_CELL = 24  # with recent: three float64 copies for one site, level and step
 BYTES_PER_SPELL = 60
 BYTES_PER_RANK = 56  # seven float64 copies, at the peak of ranking
 BYTES_PER_COVARIANCE = 48
@@ -44,6 +47,8 @@ def block_seconds(options: ScanOptions, individuals: int, windows: Windows, comp
 
 
 def estimate(dataset: Dataset, options: ScanOptions, windows: Windows) -> Cost:
+    if options.recent is not None:
+        return _estimate_recent(dataset, options.recent, windows)
     individuals = dataset.sites.individuals
     distinct = int(dataset.kind_of.max()) + 1
     spells = sum(len(variable.trajectories.times) for variable in dataset.variables)
@@ -76,6 +81,20 @@ def estimate(dataset: Dataset, options: ScanOptions, windows: Windows) -> Cost:
         + min(BYTES_PER_MOVE * moves, CACHE_BYTES)
     )
     return Cost(rounds * (preparing + fitting + permuting + building), memory + fitting_bytes)
+
+
+def _estimate_recent(dataset: Dataset, recent: int, windows: Windows) -> Cost:
+    """About half of the windows are small enough. They are swept twice, and once more for each significant cluster."""
+    spells = sum(int(variable.trajectories.lengths[variable.trajectory_of].sum()) for variable in dataset.variables)
+    levels = sum(len(variable.states) for variable in dataset.variables)
+    moves = windows.estimated_moves()
+    sums = moves / 2 * len(durations_up_to(recent)) * dataset.step_count
+    seconds = SECONDS_PER_SPELL * spells + SECONDS_PER_SUM * sums + moves * windows.shape.seconds_per_move
+    cells = len(dataset.sites) * dataset.step_count
+    memory = (
+        2 * BYTES_PER_SPELL * spells + BYTES_PER_CELL * cells * (levels + 3) + min(BYTES_PER_MOVE * moves, CACHE_BYTES)
+    )
+    return Cost(seconds, memory)
 
 
 def _likely_components(states: int, distinct: int, options: ScanOptions) -> int:

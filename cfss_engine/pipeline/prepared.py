@@ -11,7 +11,14 @@ from cfss_engine.base.packing import pack, unpack
 from cfss_engine.dataset.sites import Sites
 from cfss_engine.nulls.model import Background, NullModel, null_models_for
 from cfss_engine.options import ScanOptions
-from cfss_engine.results.models import Cluster, EncodingFunctions, EncodingSummary, NullDistribution, RankSummary
+from cfss_engine.results.models import (
+    Cluster,
+    EncodingFunctions,
+    EncodingSummary,
+    EpisodeSeries,
+    NullDistribution,
+    RankSummary,
+)
 from cfss_engine.scores.ranked import Ranked
 from cfss_engine.windows.family import Windows
 
@@ -31,6 +38,7 @@ class Findings(Document):
     clusters: tuple[Cluster, ...] = ()
     permutation_maxima: tuple[NullDistribution, ...] = ()
     background: Background | None = None
+    episode_series: tuple[EpisodeSeries, ...] | None = None
     support: dict[str, float] = {}  # noqa: RUF012 (Pydantic copies it)
 
 

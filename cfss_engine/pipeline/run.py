@@ -16,6 +16,7 @@ from cfss_engine.pipeline.conclusion import conclude, result_of
 from cfss_engine.pipeline.permutations import permute
 from cfss_engine.pipeline.preparation import prepare
 from cfss_engine.pipeline.prepared import Findings, Prepared
+from cfss_engine.pipeline.recent import scan_recent
 from cfss_engine.results.models import WholeResult
 
 Progress = Callable[[int, int], None]
@@ -24,6 +25,8 @@ Progress = Callable[[int, int], None]
 def run(dataset: Dataset, options: ScanOptions, execution: Execution, progress: Progress | None = None) -> WholeResult:
     """Scan `dataset` under resolved `options`."""
     with serial_blas():
+        if options.recent is not None:
+            return scan_recent(dataset, options, execution)
         outcome: WholeResult | Prepared = prepare(dataset, options, execution)
         done = 0
         while isinstance(outcome, Prepared):

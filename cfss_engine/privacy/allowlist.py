@@ -34,6 +34,7 @@ _FINDING: dict[type[Document], str] = {
     results.Cluster: "rank sites p_value significant view",
     Window: "shape centre radius axis_ratio angle",
     results.SiteMembership: "in_mlc cluster",
+    results.Episode: "step recurrence_interval",  # the interval is 1 / p
 }
 
 # Facts about everyone, who are never fewer than the threshold. `exact` turns at thousands of trajectories.
@@ -49,6 +50,7 @@ _TESTED: dict[type[Document], str] = {
     results.Cluster: "individuals",
     results.SiteMembership: "individuals",
     results.Profile: "sentence",
+    results.Episode: "sentence",
     results.Direction: "way states inside outside sentence",  # made from the shares that passed
     results.Contrast: "inside outside",
     results.StateCurve: "inside outside",
@@ -62,7 +64,7 @@ _PARTS: dict[type[Document], str] = {
     results.ResultDocument: "clusters encoding ranks data",
     results.WholeResult: "sites details",
     results.DataSummary: "period",
-    results.Cluster: "window profile direction",
+    results.Cluster: "window profile direction episode",
     results.Profile: "time_shares shares_over_time jumps_per_individual",
     results.SharesOverTime: "states",
     results.ScanDetails: "permutation_maxima encoding_functions variables dataset",

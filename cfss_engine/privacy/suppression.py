@@ -10,6 +10,7 @@ from cfss_engine.base.arrays import Flags, Floats
 from cfss_engine.base.execution import SERIAL, Execution
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.dataset.summary import DatasetSummary, Period
+from cfss_engine.options import ScanOptions
 from cfss_engine.privacy.allowlist import withhold
 from cfss_engine.privacy.exposure import any_small, few_stand_out, hidden_states, time_in_states
 from cfss_engine.privacy.summaries import hidden_in_summary, is_private, suppress_summary
@@ -25,7 +26,7 @@ from cfss_engine.results.models import (
     WholeResult,
 )
 from cfss_engine.results.profiles import profiles
-from cfss_engine.results.sentences import describe
+from cfss_engine.results.sentences import describe, recurrence_sentence
 
 # Raise this when a rule gets stricter. What was stored under a lower number is suppressed again whenever it is served.
 PRIVACY_RULES = 2
@@ -48,7 +49,10 @@ def suppress_result(result: AnyResult, dataset: Dataset | None, execution: Execu
     summary = suppress_summary(result.details.dataset, variables, threshold, execution)
 
     clusters = _suppress_clusters(result, threshold)
-    if dataset is None:
+    if result.options.recent is not None:
+        profile = None
+        clusters = [suppress_episode(cluster, result.options) for cluster in clusters]
+    elif dataset is None:
         profile = _empty_profile(summary.period)
     else:
         profile = _safe_profile(dataset, summary, clusters[0], threshold, execution)
@@ -62,6 +66,15 @@ def suppress_result(result: AnyResult, dataset: Dataset | None, execution: Execu
         "details": result.details.model_copy(update={"dataset": summary}),
     }
     return withhold(with_directions(result.model_copy(update=tested)))
+
+
+def suppress_episode(cluster: Cluster, options: ScanOptions) -> Cluster:
+    """A few days' counts and dates are the easiest to trace to a person, so only the rarity of the signal is told."""
+    if cluster.episode is None or not is_private(options.suppress_below):
+        return cluster
+    episode = cluster.episode
+    sentence = f"Its dates and figures are withheld. {recurrence_sentence(1 / cluster.p_value, episode.step)}"
+    return withhold(cluster.model_copy(update={"episode": episode.model_copy(update={"sentence": sentence})}))
 
 
 def _suppress_clusters(result: WholeResult, threshold: int) -> list[Cluster]:

@@ -36,6 +36,8 @@ def with_directions(result: AnyResult) -> AnyResult:
 
 def _direction(result: WholeResult, cluster: Cluster) -> Direction | None:
     toward = result.options.toward
+    if cluster.episode is not None:  # it may well be better than elsewhere, and still worse than usual
+        return None
     variables = result.details.variables
     if toward is not None and cluster.statistic is not None and cluster.statistic < NOTHING:
         return None  # no window differs the way that was asked

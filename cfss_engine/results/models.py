@@ -75,6 +75,29 @@ class Direction(Document):
     sentence: str
 
 
+class Episode(Document):
+    """What a scan with `recent` found. With suppress_below, its dates and shares are null."""
+
+    began: str | float | None
+    """The first of the steps that stand out: a date, a timestamp or a number. The last is the period's last."""
+    steps: int | None
+    """How long it has lasted."""
+    step: str
+    """hour, day, week, month, or step for any other."""
+    states: tuple[str, ...] | None
+    """The listed states; or the worse end of the scale, cut where the cluster has moved most."""
+    observed: float | None
+    """The cluster's share of time in those states during the episode."""
+    usual: float | None
+    """The same over the rest of the period."""
+    elsewhere: float | None
+    """The other sites' share during the episode. The test is of the cluster's change against theirs."""
+    usual_elsewhere: float | None
+    recurrence_interval: float
+    """1 / p: a signal this strong shows somewhere on the map at about one step in this many."""
+    sentence: str
+
+
 class Cluster(Document):
     rank: int
     sites: tuple[str, ...]
@@ -91,6 +114,8 @@ class Cluster(Document):
     """With suppress_below, only the first cluster has one."""
     direction: Direction | None = None
     """Null unless the scan had `toward`, or the states are ordered."""
+    episode: Episode | None = None
+    """Null unless the scan had `recent`. The cluster then has no profile, and its statistic is Z."""
 
 
 class EncodingSummary(Document):
@@ -157,7 +182,7 @@ class NullDistribution(Document):
     view: View
     observed: float | None
     maxima: tuple[float, ...] | None
-    """The largest statistic of each permutation, in order."""
+    """The largest statistic of each permutation, in order. With `recent`, that of each earlier step."""
 
 
 class EncodingFunction(Document):
@@ -189,6 +214,17 @@ class VariableStates(Document):
     """How many of the states, from the first, are ordered bands."""
 
 
+class EpisodeSeries(Document):
+    """The first cluster's mean level at each step, counting `levels` from 0. Null where nothing was observed."""
+
+    levels: tuple[str, ...]
+    """From best to worst. With listed states there are two, and the first has no name."""
+    edges: tuple[float, ...]
+    observed: tuple[float | None, ...]
+    usual: tuple[float | None, ...]
+    """What the cluster would have, if it differed from the other sites only as it did before the episode."""
+
+
 class ScanDetails(Document):
     """What lies behind a result."""
 
@@ -198,6 +234,8 @@ class ScanDetails(Document):
     """A few from inside and outside the most likely cluster. Empty with suppress_below."""
     variables: tuple[VariableStates, ...]
     dataset: DatasetSummary
+    episode_series: tuple[EpisodeSeries, ...] | None = None
+    """One for each variable. Null without `recent`, and with suppress_below."""
 
 
 class WholeResult(ResultDocument):

@@ -96,7 +96,8 @@ def _moment(period: Period, elapsed: float) -> str:
 def headline(result: ResultDocument) -> str:
     first = result.clusters[0]
     significant = sum(cluster.significant for cluster in result.clusters)
-    where = _where(result.options.toward, by_jumps=first.significant and first.view == "transitions")
+    by_jumps = first.significant and first.view == "transitions"
+    where = _where(result.options.toward, by_jumps=by_jumps, lately=result.options.recent is not None)
     if not significant:
         return f"No significant cluster was found{where} (smallest p = {first.p_value:.3g})."
     size = counted(len(first.sites), "site")
@@ -104,17 +105,29 @@ def headline(result: ResultDocument) -> str:
     return finding + (f", and {counted(significant - 1, 'secondary cluster')}." if significant > 1 else ".")
 
 
-def _where(toward: Toward | None, *, by_jumps: bool) -> str:
+def _where(toward: Toward | None, *, by_jumps: bool, lately: bool) -> str:
     if toward is None:
         return ""
     if isinstance(toward, str):
+        if lately:
+            return f" where it has lately become {toward}"
         return f" where it gets {toward} more often" if by_jumps else f" where it is {toward}"
-    return f" with more {'moves into' if by_jumps else 'time in'} {' or '.join(toward)}"
+    states = " or ".join(toward)
+    if lately:
+        return f" with a recent rise in {states}"
+    return f" with more {'moves into' if by_jumps else 'time in'} {states}"
 
 
 def question(result: ResultDocument) -> str:
     """What the scan asked, in plain words."""
     toward = result.options.toward
+    if result.options.recent is not None:
+        change = (
+            f"has it lately become {toward}"
+            if isinstance(toward, str)
+            else f"has {' or '.join(toward or ())} lately risen"
+        )
+        return f"Where {change}, against what is usual there and what is happening elsewhere?"
     if toward is None:
         asked = "Where is it different"
     elif isinstance(toward, str):
@@ -133,6 +146,19 @@ def background_sentence(result: ResultDocument) -> str | None:
     unit = " km" if result.data.coordinates == "lon/lat" else ""
     distance = f"{float(f'{background.range:.2g}'):,.12g}{unit}"
     return f"{background.share:.0%} of the variation between sites is background, with a range of about {distance}."
+
+
+def recurrence_sentence(interval: float, step: str) -> str:
+    if round(interval) <= 1:
+        return f"A signal this strong shows somewhere nearly every {step}."
+    return f"A signal this strong shows somewhere on about one {step} in {interval:,.0f}."
+
+
+def how_tested(result: ResultDocument) -> str:
+    options = result.options
+    if options.recent is not None:
+        return f"the last {counted(options.recent, 'step')} or fewer against the whole period"
+    return f"{counted(options.permutations, 'permutation')}, seed {options.seed}"
 
 
 def site_list(sites: Sequence[str], most: int) -> str:

@@ -1,10 +1,12 @@
 """The one form in which every shape hands its windows to the sweep."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cfss_engine.base.arrays import Flags, Ints
+from cfss_engine.base.execution import slices
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,15 @@ class Walks:
         return replace(
             self, offsets=offsets, sites=self.sites[kept], levels=self.levels[kept], closes=self.closes[kept]
         )
+
+    def in_batches(self, moves: int) -> Iterator["Walks"]:
+        """The same walks, a few at a time, with about so many `moves` in each batch."""
+        walks_per_batch = moves * len(self.centres) // max(len(self.sites), 1)
+        for walks in slices(len(self.centres), walks_per_batch):
+            offsets = self.offsets[walks.start : walks.stop + 1]
+            own = slice(offsets[0], offsets[-1])
+            arrays = offsets - offsets[0], self.sites[own], self.levels[own], self.closes[own]
+            yield Walks(self.centres[walks], *arrays, self.branching, self.penalty)
 
     def members(self, walk: int, move: int) -> Ints:
         """The sites of the window that a move closes, in the order in which they were added."""

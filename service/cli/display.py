@@ -12,7 +12,7 @@ from cfss_engine.base.text import counted, printable
 from cfss_engine.dataset.summary import DatasetSummary
 from cfss_engine.output.result import ScanResult
 from cfss_engine.results.models import Cluster
-from cfss_engine.results.sentences import background_sentence, headline, site_list
+from cfss_engine.results.sentences import background_sentence, headline, how_tested, site_list
 
 MOST_SITES_SHOWN = 12
 # From here on, four significant digits would need an exponent or come close to it.
@@ -40,16 +40,19 @@ def show_result(result: ScanResult) -> None:
     data = result.data
     console.print(printable(headline(result)), style="bold")
     first = result.clusters[0]
-    for description in (first.direction, first.profile):
+    for description in (first.episode, first.direction, first.profile):
         if description and first.significant:
             console.print(printable(description.sentence))
     console.print(_cluster_table(result))
     options = result.options
-    components = "" if result.encoding.components is None else f"{counted(result.encoding.components, 'component')}, "
+    components = (
+        ""
+        if result.encoding.eigenvalues is None or result.encoding.components is None
+        else f"{counted(result.encoding.components, 'component')}, "
+    )
     console.print(
         f"* p < {options.alpha:g}. {counted(data.individuals, 'individual')} at {counted(data.sites, 'site')}, "
-        f"{components}{counted(options.permutations, 'permutation')}, "
-        f"seed {options.seed}."
+        f"{components}{how_tested(result)}."
     )
     if background := background_sentence(result):
         console.print(background)

@@ -40,7 +40,11 @@ def assemble(layout: str, draft: Draft, tables: Mapping[str, Table], context: Co
     distinct = int(joint_trajectory.max()) + 1
     _check_variety(variables, distinct, context, has_numerics=bool(numerics))
     order = _canonical_order(site_of, joint_trajectory, [*numerics.values(), *factors.values()], kept)
-    variables = [replace(variable, trajectory_of=variable.trajectory_of[order]) for variable in variables]
+    chosen = np.flatnonzero(kept)[order]
+    variables = [
+        replace(variable, trajectory_of=variable.trajectory_of[order], gaps=changes.gaps.among(chosen, len(kept)))
+        for variable, changes in zip(variables, draft.variables, strict=True)
+    ]
 
     sites = occupied_sites(positions, site_of, kept, context)
     data_tables = [table for name, table in tables.items() if name != "sites"]
@@ -71,6 +75,7 @@ def assemble(layout: str, draft: Draft, tables: Mapping[str, Table], context: Co
         {name: codes[kept][order] for name, codes in factors.items()},
         {name: values[kept][order] for name, values in numerics.items()},
         observed,
+        draft.steps,
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends, run_starts
+from cfss_engine.dataset.gaps import Gaps
 from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
 from cfss_engine.readers.building.changes import Changes, sort_rows
@@ -78,7 +79,7 @@ def banded(individuals: Individuals, variables: list[Readings], context: Context
         readings = _one_for_each_step(readings, edges, calendar, context, of_variable)
         sparse = _too_sparse(readings, individuals, len(edges) - 1, context, of_variable)
         changes.append(_as_changes(readings, sparse, edges, calendar, context))
-    return Draft(individuals, period, changes)
+    return Draft(individuals, period, changes, steps=(edges - edges[0]) / time_unit(calendar))
 
 
 def _usable(readings: Readings, table: Table, edges: Floats, context: Context, of_variable: str) -> Readings:
@@ -158,4 +159,18 @@ def _as_changes(readings: Readings, sparse: Flags, edges: Floats, calendar: bool
     elapsed = axis[step]
     elapsed[is_first] = 0
     states = readings.bands.classify(readings.value)
-    return Changes(readings.name, individual, elapsed, states, readings.bands.labels).where(kept)
+    return Changes(
+        readings.name, individual, elapsed, states, readings.bands.labels, _gaps(individual, step, axis)
+    ).where(kept)
+
+
+def _gaps(individual: Ints, step: Ints, axis: Floats) -> Gaps:
+    """The runs of steps with no reading: before an individual's first, and after any of its readings."""
+    late = run_starts(individual) & (step > 0)
+    next_step = np.where(run_ends(individual), len(axis) - 1, np.roll(step, -1))
+    broken = next_step > step + 1
+    return Gaps(
+        np.concatenate([individual[late], individual[broken]]),
+        np.concatenate([np.zeros(late.sum()), axis[step[broken] + 1]]),
+        np.concatenate([axis[step[late]], axis[next_step[broken]]]),
+    )

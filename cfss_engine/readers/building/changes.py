@@ -1,10 +1,11 @@
 """The changes of state of every individual, as flat arrays: trajectories in the making."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from cfss_engine.base.arrays import Flags, Floats, Ints, run_starts
+from cfss_engine.dataset.gaps import Gaps
 from cfss_engine.readers.tables.labels import NO_LABEL, Labels
 
 UNKNOWN = NO_LABEL
@@ -26,6 +27,8 @@ class Changes:
     time: Floats
     states: Labels
     scale: tuple[str, ...] = ()
+    gaps: Gaps = field(default_factory=Gaps.none)
+    """Where a state has been carried over missing data."""
 
     def covers(self, individual_count: int) -> Flags:
         """Which individuals have any change."""
@@ -36,7 +39,7 @@ class Changes:
     def where(self, kept: Flags) -> "Changes":
         if kept.all():
             return self
-        return Changes(self.name, self.individual[kept], self.time[kept], self.states.take(kept), self.scale)
+        return replace(self, individual=self.individual[kept], time=self.time[kept], states=self.states.take(kept))
 
     def with_unknown(self, before: Ints, individual: Ints, time: Floats | float) -> "Changes":
         """With a change to `UNKNOWN` inserted before each of the rows `before`."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from cfss_engine.base.arrays import Floats
 from cfss_engine.dataset.summary import Period
 from cfss_engine.readers.building.changes import Changes
 from cfss_engine.readers.columns.individuals import Individuals
@@ -23,3 +24,5 @@ class Draft:
     """The strata that the layout works out itself."""
     used_columns: frozenset[str] = frozenset()
     """The keys of the columns that became trajectories, and so cannot be strata."""
+    steps: Floats | None = None
+    """The edges of the steps, in time since the start, if the data come in steps."""

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from cfss_engine.base.arrays import Flags, Ints, run_ends, run_starts
+from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends, run_starts
 from cfss_engine.base.directions import UNOBSERVED
+from cfss_engine.dataset.gaps import Gaps
 from cfss_engine.errors import InputError
 from cfss_engine.readers.building.changes import UNKNOWN, Changes
 from cfss_engine.readers.context import Context
@@ -77,19 +78,23 @@ def complete(
     context: Context,
     blame: Blame,
     carried: tuple[Hole, ...] = ("early",),
+    *,
+    only_changes: bool = False,
 ) -> Changes:
     """Clip the changes to the period's `bounds`, and settle their `UNKNOWN` stretches as `incomplete` says.
 
     Where that option is not set, the holes in `carried` are carried and the others refused, with the error that
     `blame` makes. Of two changes at one time, the later wins. The result's times are in `unit`s since the start.
+    If the data list `only_changes`, a last state that is carried on is known to hold, and so is not a gap.
     """
-    start, _ = bounds
+    start, end = bounds
     late = np.flatnonzero(run_starts(changes.individual) & (changes.time > start))
     changes = changes.with_unknown(late, changes.individual[late], -np.inf)
     active = _take_effect(changes, bounds)
 
     states = changes.states
     unknown = states.codes == UNKNOWN
+    missing = unknown.copy()
     if unknown.any():
         holes = _Holes.of(changes.individual, unknown)
         dropped = _never_known(changes, unknown, active, bounds)
@@ -102,6 +107,8 @@ def complete(
             _note_holes(kind, affected, reason, context)
             if context.options.incomplete == "drop":
                 dropped |= affected
+        if only_changes:
+            missing[holes.by_kind()["early"]] = False
         states = holes.filled(states, context.options.incomplete)
         active &= ~dropped[changes.individual]
 
@@ -110,7 +117,15 @@ def complete(
     if start != 0 or unit != 1:  # otherwise two passes over the rows are spared
         elapsed = (elapsed - start) / unit
     elapsed[run_starts(individual)] = 0
-    return Changes(changes.name, individual, elapsed, states.take(active), changes.scale)
+    gaps = _gaps(individual, elapsed, np.flatnonzero(missing[active]), (end - start) / unit)
+    return Changes(changes.name, individual, elapsed, states.take(active), changes.scale, gaps)
+
+
+def _gaps(individual: Ints, elapsed: Floats, rows: Ints, duration: float) -> Gaps:
+    """The time for which each of some `rows` holds."""
+    following = np.minimum(rows + 1, len(individual) - 1)
+    has_next = (following > rows) & (individual[following] == individual[rows])
+    return Gaps(individual[rows], elapsed[rows], np.where(has_next, elapsed[following], duration))
 
 
 def _take_effect(changes: Changes, bounds: tuple[float, float]) -> Flags:

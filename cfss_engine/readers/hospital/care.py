@@ -69,7 +69,7 @@ def read_care(
     everyone = np.arange(len(patients))
     individuals = Individuals(patients.table, of_row=everyone, row_of=everyone, sites=placement.sites)
     factors = {"age_group": patients.age_groups(axis.zero), "sex": patients.sexes()}
-    return Draft(individuals, axis.period, [changes], placement.positions, factors)
+    return Draft(individuals, axis.period, [changes], placement.positions, factors, steps=axis.edges / DAY)
 
 
 def _followed(patients: Patients, placement: Placement, axis: Axis, context: Context) -> Flags:

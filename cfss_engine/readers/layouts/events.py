@@ -22,6 +22,9 @@ from cfss_engine.readers.plans.spellings import INDIVIDUAL, POSITION, SITE, STAT
 from cfss_engine.readers.tables.forms import Form
 from cfss_engine.readers.tables.table import Table
 
+# In a file of changes, less than this share of the rows repeat a state.
+MOST_REPEATS = 0.1
+
 
 def build(tables: Mapping[str, Table], context: Context) -> Draft:
     table = joined_with_clock(tables["events"], "time", "clock")
@@ -49,9 +52,17 @@ def build(tables: Mapping[str, Table], context: Context) -> Draft:
         states = required_states(table, key, context).take(order)
         _refuse_clashes(table, key, order, repeated & run_starts(states.codes))
         changes = Changes(name, individual, time, states).unknown_after(leavers, time[leavers])
-        variables.append(complete(changes, (start, end), moments.unit, context, blame))
+        # A file that mostly repeats states has a row for every observation, so its last row is where those stop.
+        only_changes = len(leavers) > 0 and _mostly_changes(individual, states.codes)
+        variables.append(complete(changes, (start, end), moments.unit, context, blame, only_changes=only_changes))
     period = Period.between(start, end, calendar=moments.calendar)
     return Draft(individuals, period, variables, used_columns=frozenset(columns.values()))
+
+
+def _mostly_changes(individual: Ints, states: Ints) -> bool:
+    """Whether few rows repeat the state before them. An individual's last row often does, to mark the end."""
+    repeats = ~run_starts(individual, states) & ~run_ends(individual)
+    return bool(repeats.mean() < MOST_REPEATS)
 
 
 def _last_time_needed(end: float, moments: Times, context: Context) -> float:

@@ -107,7 +107,8 @@ def _from_states(individuals: Individuals, keys: list[str], moments: Times, cont
         return table.error(reason, individuals.row_of[culprit], keys[0], "incomplete")
 
     changes = complete(changes, (start, end), moments.unit, context, blame, carried=("gap", "early"))
-    return Draft(individuals, Period.between(start, end, calendar=moments.calendar), [changes])
+    steps = (np.concatenate([[start], time[(time > start) & (time < end)], [end]]) - start) / moments.unit
+    return Draft(individuals, Period.between(start, end, calendar=moments.calendar), [changes], steps=steps)
 
 
 def _of_one_column(table: Table, key: str, cells: Any) -> Table:

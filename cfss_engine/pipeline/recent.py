@@ -1,0 +1,100 @@
+"""A scan with `recent`, which has no replicates and so is a single stage."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cfss_engine.base import safe_warnings
+from cfss_engine.base.execution import SERIAL, Execution
+from cfss_engine.dataset.model import Dataset
+from cfss_engine.dataset.summary import Period
+from cfss_engine.errors import InputError
+from cfss_engine.options import ScanOptions
+from cfss_engine.pipeline.checks import check_data, check_windows
+from cfss_engine.pipeline.conclusion import result_of
+from cfss_engine.pipeline.prepared import Findings
+from cfss_engine.results.models import (
+    Cluster,
+    EncodingFunctions,
+    EncodingSummary,
+    EpisodeSeries,
+    NullDistribution,
+    RankSummary,
+    WholeResult,
+)
+from cfss_engine.surveillance.description import describe_episode, episode_series
+from cfss_engine.surveillance.limits import baseline_warnings
+from cfss_engine.surveillance.observations import Observations, observe
+from cfss_engine.surveillance.residuals import residuals
+from cfss_engine.surveillance.signals import find_signals
+from cfss_engine.windows.family import Windows
+
+# A last step at which less than this share of the usual number was observed is worth a warning.
+LATE_BELOW = 0.5
+
+
+class Assessment(NamedTuple):
+    """What the last step of some observations shows."""
+
+    clusters: tuple[Cluster, ...]
+    earlier_steps: NullDistribution
+    series: tuple[EpisodeSeries, ...]
+    is_late: bool
+
+
+def scan_recent(dataset: Dataset, options: ScanOptions, execution: Execution = SERIAL) -> WholeResult:
+    """Scan `dataset` under resolved `options` that have `recent`."""
+    check_data(dataset, options)
+    assert options.toward is not None
+    windows = Windows(dataset.sites, options)
+    check_windows(dataset, windows, execution)
+    observations = observe(dataset, options.toward)
+    found = assess(observations, windows, dataset.summary.period, options, execution)
+    warnings = [*baseline_warnings(dataset, observations.edges), *([safe_warnings.LATE_DATA] if found.is_late else [])]
+    findings = Findings(
+        options=options,
+        encoding=EncodingSummary(components=1, eigenvalues=None, explained_variance=None),
+        encoding_functions=EncodingFunctions(knots=(), functions=()),
+        ranks=RankSummary(exact=True, converged=True),
+        warnings=(*warnings, *([safe_warnings.NUMBERS_UNUSED] if dataset.numeric else [])),
+        clusters=found.clusters,
+        permutation_maxima=(found.earlier_steps,),
+        episode_series=found.series,
+    )
+    return result_of(dataset, findings, execution)
+
+
+def assess(
+    observations: Observations, windows: Windows, period: Period, options: ScanOptions, execution: Execution
+) -> Assessment:
+    assert options.toward is not None
+    excess = residuals(observations, options.toward, execution)
+    signals, maxima = find_signals(excess, windows, options, execution)
+    if not signals:
+        raise InputError(
+            "No window is admissible: recent takes windows of at most a quarter of the sites, and none of those holds "
+            "min_individuals. Lower min_individuals, or use data from more places.",
+            field="min_individuals",
+        )
+    sites = observations.sites
+    clusters = tuple(
+        Cluster(
+            rank=rank,
+            sites=tuple(sites.ids[site] for site in np.sort(signal.members)),
+            individuals=int(sites.counts[signal.members].sum()),
+            statistic=signal.score,
+            p_value=signal.p_value,
+            significant=signal.p_value < options.alpha,
+            window=signal.window,
+            view="occupancy",
+            episode=describe_episode(signal, observations, excess, period, options.toward),
+        )
+        for rank, signal in enumerate(signals, 1)
+    )
+    observed = excess.presence.sum(axis=0)
+    return Assessment(
+        clusters,
+        NullDistribution(view="occupancy", observed=signals[0].score, maxima=maxima[:-1].round(6).tolist()),
+        episode_series(signals[0], observations, excess),
+        bool(observed[-1] < LATE_BELOW * np.median(observed)),
+    )

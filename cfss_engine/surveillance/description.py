@@ -1,0 +1,121 @@
+"""What a signal is, in the data's own terms: when it began, and what was observed against what is usual."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cfss_engine.base.arrays import Flags, Floats
+from cfss_engine.dataset.summary import Period
+from cfss_engine.options import Toward
+from cfss_engine.results.models import Episode, EpisodeSeries
+from cfss_engine.results.sentences import percentages, recurrence_sentence
+from cfss_engine.surveillance.observations import Observations
+from cfss_engine.surveillance.residuals import Residuals
+from cfss_engine.surveillance.signals import Signal
+
+# The lengths, in days, of the steps that have a name.
+STEP_NAMES = {"hour": 1 / 24, "day": 1, "week": 7, "month": 30.4}
+DECIMALS = 6
+
+
+class _Comparison(NamedTuple):
+    """The share of the observed time in some states: inside and elsewhere, in the episode and before it."""
+
+    states: tuple[str, ...]
+    in_words: str
+    observed: float
+    usual: float
+    elsewhere: float
+    usual_elsewhere: float
+
+    @property
+    def rise(self) -> float:
+        return (self.observed - self.usual) - (self.elsewhere - self.usual_elsewhere)
+
+
+def describe_episode(
+    signal: Signal, observations: Observations, residuals: Residuals, period: Period, toward: Toward
+) -> Episode:
+    """By the states whose share has moved most inside the window, beyond what it has elsewhere."""
+    inside = np.isin(np.arange(len(observations.sites)), signal.members)
+    comparisons = _comparisons(observations, residuals, inside, signal.duration)
+    found = max(comparisons, key=lambda comparison: -comparison.rise if toward == "better" else comparison.rise)
+    began = period.moment(observations.edges[-1 - signal.duration])
+    step = step_name(observations.edges, period)
+
+    observed, usual = percentages(found.observed, found.usual)
+    elsewhere, usual_elsewhere = percentages(found.elsewhere, found.usual_elsewhere)
+    since = began if isinstance(began, str) else f"time {began:g}"
+    subject = "this site was" if len(signal.members) == 1 else f"these {len(signal.members):,} sites were"
+    when = (
+        f"In the last {step} ({since})" if signal.duration == 1 else f"In the {signal.duration:,} {step}s from {since}"
+    )
+    sentence = (
+        f"{when}, {subject} at {found.in_words} {observed} of the time, "
+        f"where {usual} is usual. Elsewhere it was {elsewhere}, where {usual_elsewhere} is usual. "
+        f"{recurrence_sentence(1 / signal.p_value, step)}"
+    )
+    return Episode(
+        began=began,
+        steps=signal.duration,
+        step=step,
+        recurrence_interval=round(1 / signal.p_value, 1),
+        sentence=sentence,
+        **found._asdict(),
+    )
+
+
+def step_name(edges: Floats, period: Period) -> str:
+    length = np.median(np.diff(edges))
+    named = (name for name, days in STEP_NAMES.items() if period.unit and abs(length / days - 1) < 0.05)
+    return next(named, "step")
+
+
+def _comparisons(
+    observations: Observations, residuals: Residuals, inside: Flags, duration: int
+) -> Iterator[_Comparison]:
+    for spells, time in zip(observations.variables, residuals.time, strict=True):
+        # Each is (levels, T).
+        here = time[inside].sum(axis=0)
+        there = time[~inside].sum(axis=0)
+        parts = [here[:, -duration:], here[:, :-duration], there[:, -duration:], there[:, :-duration]]
+        by_level = np.array([part.sum(axis=1) for part in parts])
+        for cut in range(1, len(spells.names)):
+            shares = by_level[:, cut:].sum(axis=1) / np.maximum(by_level.sum(axis=1), np.finfo(float).tiny)
+            states = tuple(state for level in spells.names[cut:] for state in level)
+            in_words = " or ".join(states if cut == len(spells.names) - 1 else (states[0], "worse"))
+            yield _Comparison(states, in_words, *shares.round(DECIMALS).tolist())
+
+
+def episode_series(signal: Signal, observations: Observations, residuals: Residuals) -> tuple[EpisodeSeries, ...]:
+    """For each variable, the window's mean level at each step, and the level that would be usual there then."""
+    inside = np.isin(np.arange(len(observations.sites)), signal.members)
+    before = slice(0, observations.steps - signal.duration)
+    series = []
+    for spells, time in zip(observations.variables, residuals.time, strict=True):
+        levels = np.arange(len(spells.names))
+        here = time[inside].sum(axis=0)
+        there = time[~inside].sum(axis=0)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            observed = levels @ here / here.sum(axis=0)
+            elsewhere = levels @ there / there.sum(axis=0)
+            habit, habit_elsewhere = (
+                levels @ part[:, before].sum(axis=1) / part[:, before].sum() for part in (here, there)
+            )
+            # A share of time in listed states scales with the rest of the map, and a level on a scale shifts with it.
+            is_share = not spells.names[0]
+            usual = elsewhere * habit / habit_elsewhere if is_share else elsewhere + habit - habit_elsewhere
+        series.append(
+            EpisodeSeries(
+                levels=tuple(" or ".join(states) for states in spells.names),
+                edges=tuple(observations.edges.tolist()),
+                observed=_with_nulls(observed),
+                usual=_with_nulls(np.clip(usual, 0, levels[-1])),
+            )
+        )
+    return tuple(series)
+
+
+def _with_nulls(values: Floats) -> tuple[float | None, ...]:
+    return tuple(value if np.isfinite(value) else None for value in values.round(DECIMALS).tolist())

@@ -1,0 +1,122 @@
+"""What was really observed, step by step: a dataset's spells without its gaps, on an axis that counts steps."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends
+from cfss_engine.dataset.gaps import Gaps
+from cfss_engine.dataset.model import Dataset, Variable
+from cfss_engine.dataset.sites import Sites
+from cfss_engine.options import Toward
+from cfss_engine.scores.burden import state_levels
+
+# A share of the steps that is met exactly must not fail by rounding.
+COVERAGE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Spells:
+    """One variable's observed spells. Step t runs from t to t + 1.
+
+    A spell's `level` indexes `names`, which has the states of each level from best to worst. With listed states,
+    level 1 is those and level 0 is all the others.
+    """
+
+    names: tuple[tuple[str, ...], ...]
+    individual: Ints
+    level: Ints
+    start: Floats
+    end: Floats
+
+    def where(self, kept: Flags) -> "Spells":
+        return Spells(self.names, self.individual[kept], self.level[kept], self.start[kept], self.end[kept])
+
+    def spread(self, row_of: Ints, rows: int, steps: int, weights: Floats | float = 1.0) -> Floats:
+        """The weighted time (rows, steps) that the spells of each row spend in each step."""
+        weights = np.broadcast_to(weights, len(row_of))
+        # A spell is a start that lasts for ever, less an end that does. Each is shared between its step and the next.
+        changes = np.zeros(rows * (steps + 2))
+        for moments, signed in ((self.start, weights), (self.end, -weights)):
+            step = moments.astype(np.int64)
+            cell = row_of.astype(np.int64) * (steps + 2) + step
+            changes += np.bincount(cell, signed * (step + 1 - moments), len(changes))
+            changes += np.bincount(cell + 1, signed * (moments - step), len(changes))
+        return changes.reshape(rows, steps + 2).cumsum(axis=1)[:, :steps]
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The spells of every variable that has a say. `edges` has the steps' edges on the dataset's time axis."""
+
+    sites: Sites
+    site_of: Ints
+    edges: Floats
+    variables: tuple[Spells, ...]
+
+    @property
+    def steps(self) -> int:
+        return len(self.edges) - 1
+
+    def between(self, first: int, stop: int, min_coverage: float) -> "Observations":
+        """Only the steps from `first` up to `stop`, and the individuals observed for `min_coverage` of them."""
+        clipped = []
+        enough = np.ones(len(self.site_of), bool)
+        for spells in self.variables:
+            spells = spells.where((spells.end > first) & (spells.start < stop))
+            spells = replace(
+                spells, start=np.maximum(spells.start - first, 0), end=np.minimum(spells.end, stop) - first
+            )
+            known = np.bincount(spells.individual, spells.end - spells.start, len(enough))
+            enough &= (known > 0) & (known >= min_coverage * (stop - first) - COVERAGE_TOLERANCE)
+            clipped.append(spells)
+
+        occupied, site_of, counts = np.unique(self.site_of[enough], return_inverse=True, return_counts=True)
+        number_of = np.cumsum(enough) - 1
+        kept = [spells.where(enough[spells.individual]) for spells in clipped]
+        variables = tuple(replace(spells, individual=number_of[spells.individual]) for spells in kept)
+        return Observations(
+            replace(self.sites.take(occupied), counts=counts), site_of, self.edges[first : stop + 1], variables
+        )
+
+
+def observe(dataset: Dataset, toward: Toward) -> Observations:
+    edges = dataset.step_edges
+    variables = []
+    # The scale keeps its own order with `better` too. The residuals change sign instead.
+    for variable, levels in state_levels(dataset, "worse" if toward == "better" else toward):
+        individual, state, start, end = _observed_spells(variable, dataset.duration)
+        known = ~np.isnan(levels[state])
+        in_steps = (np.interp(times[known], edges, np.arange(len(edges))).round(9) for times in (start, end))
+        names = _level_names(dataset, variable, levels, listed=not isinstance(toward, str))
+        variables.append(Spells(names, individual[known], levels[state[known]].astype(np.int64), *in_steps))
+    return Observations(dataset.sites, dataset.site_of, edges, tuple(variables))
+
+
+def _level_names(dataset: Dataset, variable: Variable, levels: Floats, *, listed: bool) -> tuple[tuple[str, ...], ...]:
+    if listed:
+        return (), tuple(dataset.label(variable, state) for state in variable.shown_order if levels[state] == 1)
+    prefix = f"{variable.name}: " if len(dataset.variables) > 1 else ""
+    return tuple((prefix + state,) for state in variable.scale)
+
+
+def _observed_spells(variable: Variable, duration: float) -> tuple[Ints, Ints, Floats, Floats]:
+    """Every individual's spells, cut at the edges of its gaps and without them: individual, state, start and end."""
+    everyone = variable.trajectories.take(variable.trajectory_of)
+    individual = np.repeat(np.arange(len(everyone)), everyone.lengths)
+    gaps = variable.gaps or Gaps.none()
+    if not len(gaps.individual):
+        return individual, everyone.states, everyone.times, everyone.ends(duration)
+
+    # Sort the spells' starts and the gaps' edges together. Between two of them, nothing changes.
+    spells = len(individual)
+    individual = np.concatenate([individual, gaps.individual, gaps.individual])
+    time = np.concatenate([everyone.times, gaps.start, gaps.end])
+    order = np.lexsort((time, individual))
+    individual = individual[order]
+    start = time[order]
+    end = np.where(run_ends(individual), duration, np.roll(start, -1))
+    latest_spell = np.maximum.accumulate(np.where(order < spells, order, 0))
+    open_gaps = np.cumsum(np.repeat([0, 1, -1], [spells, len(gaps.start), len(gaps.end)])[order])
+    kept = (open_gaps == 0) & (end > start)
+    return individual[kept], everyone.states[latest_spell[kept]], start[kept], end[kept]
