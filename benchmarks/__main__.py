@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import reading, resilience, scaling, speed, ties
+from benchmarks import questions, reading, resilience, scaling, speed, ties
 
 ALL = (
     speed.paper,
@@ -13,6 +13,8 @@ ALL = (
     speed.options,
     ties.rare_events,
     ties.stopping,
+    questions.spatial,
+    questions.recent,
     reading.tables,
     reading.hospital,
     resilience.load,

@@ -3,9 +3,12 @@
 import argparse
 from pathlib import Path
 
-from benchmarks.study.running import PARTS, read_log, run
+from benchmarks.study import surveillance
+from benchmarks.study.running import read_log, run
 from benchmarks.study.summarising import draw, geography_table, tables
 from cfss_engine.base.execution import available_cores
+
+PARTS = ("paper", "geography", "surveillance")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -13,7 +16,7 @@ if __name__ == "__main__":
     parser.add_argument("--log", type=Path, default=Path("out/study.jsonl"), help="delete it to start afresh")
     parser.add_argument("--processes", type=int, default=available_cores())
     arguments = parser.parse_args()
-    if not set(arguments.parts) <= PARTS.keys():
+    if not set(arguments.parts) <= set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")
 
     if "paper" in arguments.parts:
@@ -25,3 +28,7 @@ if __name__ == "__main__":
     if "geography" in arguments.parts:
         run("geography", arguments.log, arguments.processes)
         print(geography_table(read_log(arguments.log)), end="\n\n")
+    if "surveillance" in arguments.parts:  # it takes a few minutes, and keeps no log
+        print("| Surveillance | Measured |\n|---|---|")
+        for work, measured in surveillance.rows():
+            print(f"| {work} | {measured} |", flush=True)

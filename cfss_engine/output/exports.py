@@ -39,9 +39,19 @@ def sites_frame(result: WholeResult) -> pd.DataFrame:
 def sites_csv(result: WholeResult) -> str:
     frame = sites_frame(result)
     for column in ("site", "name"):
-        frame[column] = [f"'{text}" if _FORMULA.match(text) else text for text in frame[column].fillna("")]
+        frame[column] = frame[column].fillna("").map(_inert)
     frame["in_mlc"] = frame["in_mlc"].map({True: "true", False: "false"})
     return frame.to_csv(index=False, lineterminator="\r\n")
+
+
+def timeline_csv(timeline: pd.DataFrame) -> str:
+    sites = timeline["sites"].map(" ".join).map(_inert)
+    alarm = timeline["alarm"].map({True: "true", False: "false"})
+    return timeline.assign(sites=sites, alarm=alarm).to_csv(index=False, lineterminator="\r\n")
+
+
+def _inert(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def sites_geojson(result: WholeResult) -> str:

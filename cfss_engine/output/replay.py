@@ -39,10 +39,16 @@ class Replay(ReplayDocument):
         import pandas as pd
 
         columns = [name for name in PastEpisode.model_fields if name != "at_peak"]
-        frame = pd.DataFrame([episode.model_dump() for episode in self.episodes], columns=columns)
-        return frame.assign(
-            sentence=[episode.at_peak.sentence if episode.at_peak else None for episode in self.episodes]
-        )
+        rows = [
+            {**dict(episode), "sentence": episode.at_peak and episode.at_peak.sentence} for episode in self.episodes
+        ]
+        return pd.DataFrame(rows, columns=[*columns, "sentence"])
+
+    def to_csv(self) -> str:
+        """The timeline, safe to open in a spreadsheet."""
+        from cfss_engine.output.exports import timeline_csv
+
+        return timeline_csv(self.timeline_frame())
 
     def __repr__(self) -> str:
         return as_text(f"Replay: {self.headline}", self._facts())

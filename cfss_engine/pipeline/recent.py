@@ -1,5 +1,6 @@
 """A scan with `recent`, which has no replicates and so is a single stage."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from cfss_engine.results.models import (
 )
 from cfss_engine.surveillance.description import describe_episode, episode_series
 from cfss_engine.surveillance.limits import baseline_warnings
-from cfss_engine.surveillance.observations import Observations, observe
+from cfss_engine.surveillance.observations import Observations, observe, summary_without_filling
 from cfss_engine.surveillance.residuals import residuals
 from cfss_engine.surveillance.signals import find_signals
 from cfss_engine.windows.family import Windows
@@ -61,7 +62,7 @@ def scan_recent(dataset: Dataset, options: ScanOptions, execution: Execution = S
         permutation_maxima=(found.earlier_steps,),
         episode_series=found.series,
     )
-    return result_of(dataset, findings, execution)
+    return result_of(replace(dataset, summary=summary_without_filling(dataset)), findings, execution)
 
 
 def assess(

@@ -16,7 +16,7 @@ from cfss_engine.results.replays import PastEpisode, PastRun, ReplayDocument
 from cfss_engine.surveillance.description import step_name
 from cfss_engine.surveillance.episodes import Followed, follow
 from cfss_engine.surveillance.limits import baseline_warnings, check_baseline
-from cfss_engine.surveillance.observations import Observations, observe
+from cfss_engine.surveillance.observations import Observations, observe, summary_without_filling
 from cfss_engine.version import __version__
 from cfss_engine.windows.family import Windows
 
@@ -62,7 +62,10 @@ def replay_scans(
         window_days=window_days,
         options=options,
         reading=dataset.summary.repeatable_reading.model_copy(update={"min_coverage": min_coverage}),
-        warnings=(*dataset.warnings, *baseline_warnings(dataset, everything.edges[: steps + 1])),
+        warnings=(
+            *summary_without_filling(dataset).warnings,
+            *baseline_warnings(dataset, everything.edges[: steps + 1]),
+        ),
         engine_version=__version__,
     )
 

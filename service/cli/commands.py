@@ -8,14 +8,14 @@ import typer
 
 from cfss_engine.errors import InputError
 from cfss_engine.version import __version__
-from service.cli import keys, running, scanning
+from service.cli import keys, replaying, running, scanning
 from service.cli.options import FLAGS, OPTIONS, flag
 from service.errors import CommandError, ServiceError
 
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
-for command in (scanning.scan, scanning.inspect, scanning.simulate):
+for command in (scanning.scan, replaying.replay, scanning.inspect, scanning.simulate):
     app.command(rich_help_panel="Without a server")(command)
 for service_command in (running.serve, running.api, running.worker, running.migrate):
     app.command(rich_help_panel="The service")(service_command)

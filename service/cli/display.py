@@ -19,24 +19,24 @@ MOST_SITES_SHOWN = 12
 LARGE_RADIUS = 1000
 
 
-def _console() -> Console:
+def plain_console() -> Console:
     """A console that never takes users' text for markup."""
     return Console(markup=False, highlight=False, emoji=False)
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
+def progress_bar(counted_items: str = "Permutations") -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Reading and ranking", total=None)
+        task = bar.add_task("Reading and preparing", total=None)
         yield lambda done, total: bar.update(
-            task, completed=done, total=total, description=f"Permutations {done:,}/{total:,}"
+            task, completed=done, total=total, description=f"{counted_items} {done:,}/{total:,}"
         )
 
 
 def show_result(result: ScanResult) -> None:
-    console = _console()
+    console = plain_console()
     data = result.data
     console.print(printable(headline(result)), style="bold")
     first = result.clusters[0]
@@ -56,7 +56,7 @@ def show_result(result: ScanResult) -> None:
     )
     if background := background_sentence(result):
         console.print(background)
-    _show_warnings(console, result.warnings)
+    show_warnings(console, result.warnings)
 
 
 def _cluster_table(result: ScanResult) -> Table:
@@ -113,11 +113,11 @@ def show_summary(summary: DatasetSummary) -> None:
     for name, value in facts.items():
         if value:
             table.add_row(name, printable(str(value)))
-    console = _console()
+    console = plain_console()
     console.print(table)
-    _show_warnings(console, summary.warnings)
+    show_warnings(console, summary.warnings)
 
 
-def _show_warnings(console: Console, warnings: Iterable[str]) -> None:
+def show_warnings(console: Console, warnings: Iterable[str]) -> None:
     for warning in warnings:
         console.print(f"Warning: {printable(warning)}", style="yellow", soft_wrap=True)

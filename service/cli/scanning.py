@@ -1,7 +1,7 @@
 """cfss scan, inspect and simulate."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,7 +15,7 @@ from service.cli.options import given, with_options
 
 Files = Annotated[list[Path], typer.Argument(help="The data: CSV, xlsx, Parquet or JSON, plain, gzip or zip.")]
 Sites = Annotated[Path | None, typer.Option(help="The sites' positions, unless the data hold them.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the same document as the service does.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the whole document as JSON.")]
 
 
 @contextmanager
@@ -26,7 +26,21 @@ def _writing(path: Path) -> Iterator[None]:
         raise InputError(f"It cannot be written: {error.strerror}. Choose another path.", file=str(path)) from None
 
 
-def _print_json(document: dict[str, Any]) -> None:
+def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
+    """It is better to learn that a file cannot be written before a scan than after it."""
+    read = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in read or path.is_dir() or not path.parent.is_dir():
+            raise InputError("This is an input, a folder, or in no folder. Choose another path.", file=str(path))
+
+
+def write_output(path: Path, text: str) -> None:
+    with _writing(path):
+        path.write_bytes(text.encode())
+    typer.echo(f"Wrote {path}", err=True)
+
+
+def print_json(document: dict[str, Any]) -> None:
     """Print a document with its other characters escaped to ASCII, which is right in any locale."""
     print(json.dumps(document, indent=2))
 
@@ -46,22 +60,17 @@ def scan(
     """Scan files for clusters."""
     from service.cli.display import progress_bar, show_result
 
-    inputs = {path.resolve() for path in (*files, sites) if path}
-    for path in filter(None, (report, membership)):  # better to learn this before the scan than after
-        if path.resolve() in inputs or path.is_dir() or not path.parent.is_dir():
-            raise InputError("This is an input, a folder, or in no folder. Choose another path.", file=str(path))
+    check_outputs([report, membership], [*files, sites])
     with progress_bar() as progress:
         result = cfss_engine.scan(files, sites, threads=threads, progress=progress, **given(options))
     if as_json:
-        _print_json(result.model_dump(mode="json"))
+        print_json(result.model_dump(mode="json"))
     else:
         show_result(result)
     as_table = result.to_csv if membership and membership.suffix.lower() == ".csv" else result.to_geojson
     for target, render in ((report, result.to_html), (membership, as_table)):
         if target:
-            with _writing(target):
-                target.write_bytes(render().encode())
-            typer.echo(f"Wrote {target}", err=True)
+            write_output(target, render())
 
 
 @with_options(ReadingOptions)
@@ -71,7 +80,7 @@ def inspect(files: Files, sites: Sites = None, as_json: Json = False, **options:
 
     summary = cfss_engine.read(files, sites, **given(options)).summary
     if as_json:
-        _print_json({"summary": summary.model_dump(mode="json"), "warnings": summary.warnings})
+        print_json({"summary": summary.model_dump(mode="json"), "warnings": summary.warnings})
     else:
         show_summary(summary)
 

@@ -16,7 +16,7 @@ from cfss_engine.results.models import SampleTrajectory, StateCurve
 MOST_EIGENVALUES = 60
 
 
-def _time_axis(axes: Axes, period: Period) -> float:
+def time_axis(axes: Axes, period: Period) -> float:
     """Set the axis up, and return where the period starts on it."""
     if isinstance(period.start, str):
         dates: Any = matplotlib.dates
@@ -37,7 +37,7 @@ def shares_chart(
     curves: Sequence[StateCurve], edges: Sequence[float], side: str, colours: dict[str, str], period: Period
 ) -> Markup:
     axes = new_axes(2.4)
-    times = np.array(edges) + _time_axis(axes, period)
+    times = np.array(edges) + time_axis(axes, period)
     floor = np.zeros(len(times) - 1)
     for curve in curves:
         top = floor + getattr(curve, side)
@@ -53,7 +53,7 @@ def shares_chart(
 
 def trajectories_chart(samples: Sequence[SampleTrajectory], colours: dict[str, str], period: Period) -> Markup:
     axes = new_axes(2.4)
-    start = _time_axis(axes, period)
+    start = time_axis(axes, period)
     for state, colour in colours.items():
         # One path a state keeps the page small.
         corners = [
@@ -70,7 +70,7 @@ def trajectories_chart(samples: Sequence[SampleTrajectory], colours: dict[str, s
     return inline(axes, "Sample trajectories, one row for each individual")
 
 
-def null_chart(maxima: Sequence[float], observed: float) -> Markup:
+def null_chart(maxima: Sequence[float], observed: float, counted: str) -> Markup:
     axes = new_axes(2.4)
     low = min(maxima)
     high = max(maxima)
@@ -90,9 +90,9 @@ def null_chart(maxima: Sequence[float], observed: float) -> Markup:
         va="top",
         color=INK,
     )
-    axes.set(ylim=(0, counts.max() * 1.18), xlabel="Largest statistic", ylabel="Permutations")
+    axes.set(ylim=(0, counts.max() * 1.18), xlabel="Largest statistic", ylabel=counted)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    return inline(axes, "The largest statistic under permutation, and the observed one")
+    return inline(axes, "The largest statistic by chance, and the observed one")
 
 
 def eigenvalue_chart(eigenvalues: Sequence[float], components: int) -> Markup:

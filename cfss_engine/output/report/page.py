@@ -11,6 +11,7 @@ from cfss_engine.base.text import counted, printable
 from cfss_engine.output.outlines import shown_clusters
 from cfss_engine.output.report import charts
 from cfss_engine.output.report.colours import SUPPORT, cluster_colour, state_colours
+from cfss_engine.output.report.episodes import episode_charts
 from cfss_engine.output.report.maps import SUPPORT_LEVELS, Map
 from cfss_engine.output.report.svg import drawing
 from cfss_engine.results.models import EncodingSummary, TransitionContrast, VariableStates, WholeResult
@@ -48,7 +49,10 @@ def render(result: WholeResult) -> str:
             support_colour=SUPPORT,
             map=ground.whole(),
             close_up=ground.close_up(),
-            variables=[_variable(result, variable) for variable in result.details.variables],
+            variables=[
+                _variable(result, variable) for variable in result.details.variables if not result.options.recent
+            ],
+            episode_charts=episode_charts(result),
             nulls=_null_charts(result),
             eigenvalues=_eigenvalue_chart(result.encoding),
             rates=_telling_rates(result),
@@ -58,8 +62,10 @@ def render(result: WholeResult) -> str:
 
 
 def _null_charts(result: WholeResult) -> list[tuple[str, Markup]]:
+    episode = result.clusters[0].episode
+    counting = f"{episode.step.capitalize()}s" if episode else "Replicates"
     return [
-        (null.view, charts.null_chart(null.maxima, null.observed))
+        (null.view, charts.null_chart(null.maxima, null.observed, counting))
         for null in result.details.permutation_maxima
         if null.maxima is not None and null.observed is not None
     ]

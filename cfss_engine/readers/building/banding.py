@@ -137,7 +137,8 @@ def _too_sparse(readings: Readings, individuals: Individuals, steps: int, contex
     if sparse.mean() > 0.5:
         context.caution(safe_warnings.MOSTLY_SPARSE.format(KEEPING_SERIES))
     sites = tuple(individuals.sites.take(sparse).present().names)
-    reason = f"values for less than {100 * min_coverage:g}% of the period{of_variable}"
+    shortfall = f"values for less than {100 * min_coverage:g}% of" if min_coverage else "no value in"
+    reason = f"{shortfall} the period{of_variable}"
     context.note("dropped", sparse, "individual", reason, sites)
     reason = f"no value, so the neighbouring state is carried{of_variable}"
     context.note("filled", steps - covered[~sparse], "time step", reason)
