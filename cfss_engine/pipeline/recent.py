@@ -24,7 +24,7 @@ from cfss_engine.results.models import (
     WholeResult,
 )
 from cfss_engine.surveillance.description import describe_episode, episode_series
-from cfss_engine.surveillance.limits import baseline_warnings
+from cfss_engine.surveillance.limits import baseline_warnings, check_baseline
 from cfss_engine.surveillance.observations import Observations, observe, summary_without_filling
 from cfss_engine.surveillance.residuals import residuals
 from cfss_engine.surveillance.signals import find_signals
@@ -70,6 +70,8 @@ def assess(
 ) -> Assessment:
     assert options.toward is not None
     excess = residuals(observations, options.toward, execution)
+    remedy = "Steps at which nobody was observed do not count. Give more data"
+    check_baseline(int(excess.compared.sum()), options, remedy=remedy, field="recent")
     signals, maxima = find_signals(excess, windows, options, execution)
     if not signals:
         raise InputError(

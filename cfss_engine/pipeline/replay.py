@@ -10,7 +10,8 @@ from cfss_engine.options import ScanOptions
 from cfss_engine.pipeline.checks import check_data
 from cfss_engine.pipeline.recent import assess
 from cfss_engine.pipeline.run import Progress
-from cfss_engine.privacy.suppression import suppress_episode
+from cfss_engine.privacy.summaries import is_private, suppress_summary
+from cfss_engine.privacy.suppression import disclosure_warnings, suppress_episode
 from cfss_engine.results.models import Cluster
 from cfss_engine.results.replays import PastEpisode, PastRun, ReplayDocument
 from cfss_engine.surveillance.description import step_name
@@ -40,7 +41,7 @@ def replay_scans(
     follower = _Follower()
     with serial_blas():
         for done, (stop, clusters) in enumerate(_scans(dataset, everything, stops, steps, min_coverage, options), 1):
-            run = _past_run(period.moment(everything.edges[stop - 1]), clusters)
+            run = _past_run(period.moment(everything.edges[stop - 1]), clusters, options)
             if clusters:  # as in a schedule, a run that fails neither ends an episode nor prolongs it
                 follower.add(stop, run.at, [cluster for cluster in clusters if cluster.significant])
             runs.append(run)
@@ -51,7 +52,7 @@ def replay_scans(
     if not scanned:
         raise InputError(
             f"No step could be scanned: in every window, fewer than {FEWEST_SITES} sites have min_coverage, or "
-            "no window is admissible. Lower min_coverage or min_individuals, or use a coarser resolution.",
+            "too few steps or windows are left. Lower min_coverage or min_individuals, or use a coarser resolution.",
             field="min_coverage",
         )
     return ReplayDocument(
@@ -62,10 +63,7 @@ def replay_scans(
         window_days=window_days,
         options=options,
         reading=dataset.summary.repeatable_reading.model_copy(update={"min_coverage": min_coverage}),
-        warnings=(
-            *summary_without_filling(dataset).warnings,
-            *baseline_warnings(dataset, everything.edges[: steps + 1]),
-        ),
+        warnings=(*_data_warnings(dataset, options), *baseline_warnings(dataset, everything.edges[: steps + 1])),
         engine_version=__version__,
     )
 
@@ -106,10 +104,22 @@ def _scans(
         yield stop, tuple(suppress_episode(cluster, options) for cluster in clusters)
 
 
-def _past_run(at: str | float, clusters: Sequence[Cluster]) -> PastRun:
+def _past_run(at: str | float, clusters: Sequence[Cluster], options: ScanOptions) -> PastRun:
     if not clusters:
         return PastRun(at=at, p_value=None, alarm=False, sites=())
-    return PastRun(at=at, p_value=clusters[0].p_value, alarm=clusters[0].significant, sites=clusters[0].sites)
+    first = clusters[0]
+    # On a quiet day, the most likely cluster may be where that day's one new patient lives.
+    shown = first.significant or not is_private(options.suppress_below)
+    return PastRun(at=at, p_value=first.p_value, alarm=first.significant, sites=first.sites if shown else ())
+
+
+def _data_warnings(dataset: Dataset, options: ScanOptions) -> tuple[str, ...]:
+    """The dataset's warnings, as a scan under these options would show them."""
+    summary = summary_without_filling(dataset)
+    if not is_private(options.suppress_below):
+        return summary.warnings
+    summary = suppress_summary(summary, (), options.suppress_below or 0)
+    return (*summary.warnings, *disclosure_warnings(summary))
 
 
 @dataclass

@@ -109,13 +109,19 @@ def _suppress_sites(sites: Sequence[SiteMembership], clusters: int, threshold: i
 
 def _safe_warnings(result: WholeResult, summary: DatasetSummary) -> tuple[str, ...]:
     """A scan's own unsafe warnings leave no trace: that there was one would say that some trajectory is rare."""
-    warnings = [*summary.warnings, *filter(safe_warnings.is_safe, result.warnings)]
-    if result.data.individuals < 2 * result.data.sites:
+    warnings = [*summary.warnings, *filter(safe_warnings.is_safe, result.warnings), *disclosure_warnings(summary)]
+    return tuple(dict.fromkeys(warnings))
+
+
+def disclosure_warnings(summary: DatasetSummary) -> list[str]:
+    """Warnings of what the sites and the period themselves give away."""
+    warnings = []
+    if summary.individuals < 2 * summary.sites:
         warnings.append(safe_warnings.FINE_SITES)
     reading = summary.reading
     if reading.follow_up_days is None and None in (reading.start, reading.end):
         warnings.append(safe_warnings.PERIOD_FROM_DATA)
-    return tuple(dict.fromkeys(warnings))
+    return warnings
 
 
 def _safe_profile(

@@ -12,6 +12,7 @@ class PastRun(Document):
     """Of the most likely cluster. Null if the run had too few sites to scan."""
     alarm: bool
     sites: tuple[str, ...]
+    """Of the most likely cluster. With suppress_below, empty unless it is an alarm."""
 
 
 class PastEpisode(Document):

@@ -20,7 +20,10 @@ DECIMALS = 6
 
 
 class _Comparison(NamedTuple):
-    """The share of the observed time in some states: inside and elsewhere, in the episode and before it."""
+    """The share of the observed time in some states: inside and elsewhere, in the episode and before it.
+
+    A share is NaN where nothing was observed.
+    """
 
     states: tuple[str, ...]
     in_words: str
@@ -40,29 +43,40 @@ def describe_episode(
     """By the states whose share has moved most inside the window, beyond what it has elsewhere."""
     inside = np.isin(np.arange(len(observations.sites)), signal.members)
     comparisons = _comparisons(observations, residuals, inside, signal.duration)
-    found = max(comparisons, key=lambda comparison: -comparison.rise if toward == "better" else comparison.rise)
+    sign = -1 if toward == "better" else 1
+    found = max(comparisons, key=lambda comparison: np.nan_to_num(sign * comparison.rise, nan=-np.inf))
     began = period.moment(observations.edges[-1 - signal.duration])
     step = step_name(observations.edges, period)
-
-    observed, usual = percentages(found.observed, found.usual)
-    elsewhere, usual_elsewhere = percentages(found.elsewhere, found.usual_elsewhere)
-    since = began if isinstance(began, str) else f"time {began:g}"
-    subject = "this site was" if len(signal.members) == 1 else f"these {len(signal.members):,} sites were"
-    when = (
-        f"In the last {step} ({since})" if signal.duration == 1 else f"In the {signal.duration:,} {step}s from {since}"
-    )
-    sentence = (
-        f"{when}, {subject} at {found.in_words} {observed} of the time, "
-        f"where {usual} is usual. Elsewhere it was {elsewhere}, where {usual_elsewhere} is usual. "
-        f"{recurrence_sentence(1 / signal.p_value, step)}"
+    observed, usual, elsewhere, usual_elsewhere = _with_nulls(
+        np.array([found.observed, found.usual, found.elsewhere, found.usual_elsewhere])
     )
     return Episode(
         began=began,
         steps=signal.duration,
         step=step,
+        states=found.states,
+        observed=observed,
+        usual=usual,
+        elsewhere=elsewhere,
+        usual_elsewhere=usual_elsewhere,
         recurrence_interval=round(1 / signal.p_value, 1),
-        sentence=sentence,
-        **found._asdict(),
+        sentence=f"{_in_words(found, signal, began, step)} {recurrence_sentence(1 / signal.p_value, step)}",
+    )
+
+
+def _in_words(found: _Comparison, signal: Signal, began: str | float, step: str) -> str:
+    since = began if isinstance(began, str) else f"time {began:g}"
+    when = (
+        f"In the last {step} ({since})" if signal.duration == 1 else f"In the {signal.duration:,} {step}s from {since}"
+    )
+    if np.isnan(found.rise):
+        return f"{when}, too little was observed to compare this place with its past and with the others."
+    observed, usual = percentages(found.observed, found.usual)
+    elsewhere, usual_elsewhere = percentages(found.elsewhere, found.usual_elsewhere)
+    subject = "this site was" if len(signal.members) == 1 else f"these {len(signal.members):,} sites were"
+    return (
+        f"{when}, {subject} at {found.in_words} {observed} of the time, "
+        f"where {usual} is usual. Elsewhere it was {elsewhere}, where {usual_elsewhere} is usual."
     )
 
 
@@ -82,7 +96,8 @@ def _comparisons(
         parts = [here[:, -duration:], here[:, :-duration], there[:, -duration:], there[:, :-duration]]
         by_level = np.array([part.sum(axis=1) for part in parts])
         for cut in range(1, len(spells.names)):
-            shares = by_level[:, cut:].sum(axis=1) / np.maximum(by_level.sum(axis=1), np.finfo(float).tiny)
+            with np.errstate(invalid="ignore"):
+                shares = by_level[:, cut:].sum(axis=1) / by_level.sum(axis=1)
             states = tuple(state for level in spells.names[cut:] for state in level)
             in_words = " or ".join(states if cut == len(spells.names) - 1 else (states[0], "worse"))
             yield _Comparison(states, in_words, *shares.round(DECIMALS).tolist())

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cfss_engine.base.arrays import Flags, Floats, Ints, run_ends
+from cfss_engine.base.directions import UNOBSERVED
 from cfss_engine.dataset.gaps import Gaps
 from cfss_engine.dataset.model import Dataset, Variable
 from cfss_engine.dataset.sites import Sites
@@ -121,8 +122,11 @@ def _observed_spells(variable: Variable, duration: float) -> tuple[Ints, Ints, F
     end = np.where(run_ends(individual), duration, np.roll(start, -1))
     latest_spell = np.maximum.accumulate(np.where(order < spells, order, 0))
     open_gaps = np.cumsum(np.repeat([0, 1, -1], [spells, len(gaps.start), len(gaps.end)])[order])
-    kept = (open_gaps == 0) & (end > start)
-    return individual[kept], everyone.states[latest_spell[kept]], start[kept], end[kept]
+    state = everyone.states[latest_spell]
+    # The state called unobserved fills nothing in, and `toward` may list it.
+    says_so = np.array([name == UNOBSERVED for name in variable.states])[state]
+    kept = ((open_gaps == 0) | says_so) & (end > start)
+    return individual[kept], state[kept], start[kept], end[kept]
 
 
 def summary_without_filling(dataset: Dataset) -> DatasetSummary:

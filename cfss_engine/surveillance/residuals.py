@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfss_engine.base.arrays import Floats, Ints
+from cfss_engine.base.arrays import Flags, Floats, Ints
 from cfss_engine.base.execution import Execution
 from cfss_engine.options import Toward
 from cfss_engine.surveillance.observations import Observations, Spells
@@ -26,6 +26,13 @@ class Residuals:
     presence: Floats
     mass: Floats
     time: tuple[Floats, ...]
+
+    @property
+    def compared(self) -> Flags:
+        """The steps (T,) that a p-value counts: the last, and those at which anyone was observed."""
+        compared: Flags = self.presence.any(axis=0)
+        compared[-1] = True
+        return compared
 
 
 def residuals(observations: Observations, toward: Toward, execution: Execution) -> Residuals:

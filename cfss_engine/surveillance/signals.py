@@ -43,7 +43,7 @@ def find_signals(
     signals = []
     while best is not None:
         members, window, duration, score = best
-        signals.append(Signal(members, window, duration, score, p_value(score, maxima, recent)))
+        signals.append(Signal(members, window, duration, score, p_value(score, maxima, residuals.compared, recent)))
         if signals[-1].p_value >= options.alpha or len(signals) == options.max_clusters:
             break
         taken[members] = True
@@ -51,14 +51,16 @@ def find_signals(
     return signals, maxima
 
 
-def p_value(score: float, maxima: Floats, recent: int) -> float:
-    """The share of the steps whose maximum reaches `score`.
+def p_value(score: float, maxima: Floats, compared: Flags, recent: int) -> float:
+    """The share of the `compared` steps whose maximum reaches `score`.
 
     An earlier step has neighbours on both sides that share its episode, and the last step only on one. So those
     among the last `recent` count twice.
     """
+    weights = compared[:-1].astype(np.int64)
+    weights[-recent:] *= 2
     reaching = maxima[:-1] >= score * (1 - TIE_TOLERANCE)
-    return (1 + int(reaching.sum()) + int(reaching[-recent:].sum())) / (len(maxima) + recent)
+    return (1 + int(weights[reaching].sum())) / (1 + int(weights.sum()))
 
 
 class _Search:

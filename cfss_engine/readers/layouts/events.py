@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from cfss_engine.errors import InputError
 from cfss_engine.readers.building.changes import Changes, sort_rows
 from cfss_engine.readers.building.draft import Draft
 from cfss_engine.readers.building.followup import complete
+from cfss_engine.readers.building.missed_rows import lists_only_changes, missed_rows
 from cfss_engine.readers.building.period import period_bounds
 from cfss_engine.readers.columns.individuals import identify
 from cfss_engine.readers.columns.states import required_states, state_columns
@@ -21,9 +23,6 @@ from cfss_engine.readers.layouts.declaration import Layout
 from cfss_engine.readers.plans.spellings import INDIVIDUAL, POSITION, SITE, STATE
 from cfss_engine.readers.tables.forms import Form
 from cfss_engine.readers.tables.table import Table
-
-# In a file of changes, less than this share of the rows repeat a state.
-MOST_REPEATS = 0.1
 
 
 def build(tables: Mapping[str, Table], context: Context) -> Draft:
@@ -47,22 +46,18 @@ def build(tables: Mapping[str, Table], context: Context) -> Draft:
         return table.error(reason, individuals.row_of[culprit], "time", "incomplete")
 
     columns = state_columns(table, context)
+    states_of = {name: required_states(table, key, context).take(order) for name, key in columns.items()}
+    # A file that mostly repeats states has a row for every observation, so where its rows stop there is a gap.
+    only_changes = lists_only_changes(individual, [states.codes for states in states_of.values()])
+    gaps = None if only_changes else missed_rows(individual, time, (start, end), moments.unit)
     variables = []
-    for name, key in columns.items():
-        states = required_states(table, key, context).take(order)
-        _refuse_clashes(table, key, order, repeated & run_starts(states.codes))
+    for name, states in states_of.items():
+        _refuse_clashes(table, columns[name], order, repeated & run_starts(states.codes))
         changes = Changes(name, individual, time, states).unknown_after(leavers, time[leavers])
-        # A file that mostly repeats states has a row for every observation, so its last row is where those stop.
-        only_changes = len(leavers) > 0 and _mostly_changes(individual, states.codes)
-        variables.append(complete(changes, (start, end), moments.unit, context, blame, only_changes=only_changes))
+        changes = complete(changes, (start, end), moments.unit, context, blame, only_changes=only_changes)
+        variables.append(replace(changes, gaps=gaps or changes.gaps))
     period = Period.between(start, end, calendar=moments.calendar)
     return Draft(individuals, period, variables, used_columns=frozenset(columns.values()))
-
-
-def _mostly_changes(individual: Ints, states: Ints) -> bool:
-    """Whether few rows repeat the state before them. An individual's last row often does, to mark the end."""
-    repeats = ~run_starts(individual, states) & ~run_ends(individual)
-    return bool(repeats.mean() < MOST_REPEATS)
 
 
 def _last_time_needed(end: float, moments: Times, context: Context) -> float:
