@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 
 import cfss_engine
+from tests.support import watching
 from tests.support.data import EXAMPLE, case_files, events_of, small_world
 
 
@@ -31,6 +32,11 @@ def too_many_for_exact_ranks():
     return example.events, example.sites
 
 
+def daily_with_gaps():
+    levels, homes, sites = watching.network(0, days=120, missing=0.1, each=3)
+    return watching.readings(levels, homes), sites
+
+
 DATA = {
     "example": lambda: EXAMPLE,
     "grid": lambda: case_files("grid"),
@@ -42,9 +48,10 @@ DATA = {
     "large": too_many_for_exact_ranks,
     "ordered": lambda: EXAMPLE,
     "one at each site": lambda: small_world(0, sites=60, individuals=60),
+    "daily": daily_with_gaps,
 }
 PAPERS_DATA = ("example", "grid", "grid-null", "three alike", "three unlike", "twenty alike", "strata", "large")
-READING = {"ordered": {"order": "e1,e2,e3"}}
+READING = {"ordered": {"order": "e1,e2,e3"}, "daily": watching.BANDS}
 DIRECTIONS = {"ordered": "worse", "strata": ["a", "b"], "twenty alike": ["ill"], "one at each site": ["c"]}
 
 
@@ -66,6 +73,8 @@ def cases():
             yield data, common
     for windows in choices("windows"):
         yield "ordered", {"toward": "better", "null_model": "spatial", "windows": windows, "secondary": "sequential"}
+    for toward, windows in product(("worse", "high"), choices("windows")):
+        yield "daily", {"windows": windows, "recent": 7, "toward": toward}
 
 
 @cache
@@ -76,6 +85,8 @@ def dataset(name):
 def answer(data, options):
     result = cfss_engine.scan(dataset(data), **options)
     kept = {"sites", "individuals", "statistic", "p_value", "window", "view"}
+    if "recent" in options:
+        kept = dict.fromkeys(kept, True) | {"episode": {"began", "steps", "states", "observed", "usual"}}
     return {
         "components": result.encoding.components,
         "clusters": [cluster.model_dump(mode="json", include=kept) for cluster in result.clusters],

@@ -92,10 +92,12 @@ def test_the_public_names():
         "Dataset",
         "InputError",
         "ReadingOptions",
+        "Replay",
         "ScanOptions",
         "ScanResult",
         "load",
         "read",
+        "replay",
         "scan",
         "simulate",
     }
