@@ -22,6 +22,7 @@ nav:
       - how-to/which-question.md
       - how-to/http.md
       - how-to/air-quality.md
+      - how-to/surveillance.md
       - how-to/schedules.md
       - how-to/hospital.md
       - how-to/notebooks.md
