@@ -17,7 +17,7 @@ def test_the_service_gives_the_librarys_result(api, options):
     levels[np.isin(homes, region), -5:] = 2
     rows = readings(levels, homes)
     sites = sites.round(3)
-    expected = cfss_engine.scan(rows, sites, recent=7, seed=1, **READING, **options)
+    expected = cfss_engine.scan(cfss_engine.read(rows, sites, **READING), recent=7, seed=1, **options)
     scan = api.submit(api.dataset(as_csv(rows), sites=as_csv(sites), **READING), recent=7, seed=1, **options)
     assert api.result(scan) == expected.model_dump(mode="json")
     assert list(expected.clusters[0].sites) == region
