@@ -30,7 +30,7 @@ class Residuals:
     @property
     def compared(self) -> Flags:
         """The steps (T,) that a p-value counts: the last, and those at which anyone was observed."""
-        compared: Flags = self.presence.any(axis=0)
+        compared: Flags = self.presence.sum(axis=0) > 0
         compared[-1] = True
         return compared
 
