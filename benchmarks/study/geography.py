@@ -11,6 +11,7 @@ from cfss_engine.simulation.scenarios import Simulation, simulate
 
 FOR_LEVEL = 400
 FOR_POWER = 200
+FURTHER = 800
 VARIANTS = ("default", "toward", "spatial", "spatial, toward")
 
 _DISTRICTS = {"order": LEVELS, "end": DISTRICT_STEPS}
@@ -45,6 +46,12 @@ def _designs() -> dict[str, Design]:
             for effect in (0.45, 0.6)
         },
     }
+    for effect, name in ((0, "no cluster"), (0.45, "effect 0.45")):
+        draw = partial(districts, effect=effect)
+        designs[f"Districts all alike, {name}, further data sets"] = _design(draw, _DISTRICTS, FURTHER, "toward")
+    designs["Districts all alike, effect 0.45, `toward=high`"] = Design(
+        partial(districts, effect=0.45), {"toward": (FURTHER, _DISTRICTS | {"toward": "high"})}
+    )
     spatial = VARIANTS[2:]
     for name, draw, reading, size in (
         (

@@ -49,6 +49,10 @@ SHORT_BASELINE = _safe(
     "The period is only {}, so false alarms come a little more often than alpha says, and a long episode can hide "
     "itself. Give recent at least 365 {}s."
 )
+LAST_TIME_UNSCANNED = _safe(
+    "The period ends at the file's last time, so the states given for that time were not scanned. "
+    "To include them, set end to that date, or to a later number."
+)
 NUMBERS_UNUSED = _safe("A numeric variable has no direction, so a scan with toward leaves it out.")
 TOO_FEW_PERMUTATIONS = _safe("With {} permutations no p-value can be below alpha={}. Raise permutations.")
 

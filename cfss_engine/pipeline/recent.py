@@ -24,7 +24,7 @@ from cfss_engine.results.models import (
     WholeResult,
 )
 from cfss_engine.surveillance.description import describe_episode, episode_series
-from cfss_engine.surveillance.limits import baseline_warnings, check_baseline
+from cfss_engine.surveillance.limits import baseline_warnings, check_baseline, end_warnings
 from cfss_engine.surveillance.observations import Observations, observe, summary_without_filling
 from cfss_engine.surveillance.residuals import residuals
 from cfss_engine.surveillance.signals import find_signals
@@ -51,13 +51,17 @@ def scan_recent(dataset: Dataset, options: ScanOptions, execution: Execution = S
     check_windows(dataset, windows, execution)
     observations = observe(dataset, options.toward)
     found = assess(observations, windows, dataset.summary.period, options, execution)
-    warnings = [*baseline_warnings(dataset, observations.edges), *([safe_warnings.LATE_DATA] if found.is_late else [])]
+    warnings = [*baseline_warnings(dataset, observations.edges), *end_warnings(dataset)]
+    if found.is_late:
+        warnings.append(safe_warnings.LATE_DATA)
+    if dataset.numeric:
+        warnings.append(safe_warnings.NUMBERS_UNUSED)
     findings = Findings(
         options=options,
         encoding=EncodingSummary(components=1, eigenvalues=None, explained_variance=None),
         encoding_functions=EncodingFunctions(knots=(), functions=()),
         ranks=RankSummary(exact=True, converged=True),
-        warnings=(*warnings, *([safe_warnings.NUMBERS_UNUSED] if dataset.numeric else [])),
+        warnings=tuple(warnings),
         clusters=found.clusters,
         permutation_maxima=(found.earlier_steps,),
         episode_series=found.series,

@@ -72,3 +72,9 @@ def baseline_warnings(dataset: Dataset, edges: Floats) -> tuple[str, ...]:
         return ()
     unit = "day" if on_calendar else "step"
     return (safe_warnings.SHORT_BASELINE.format(counted(round(length), unit), unit),)
+
+
+def end_warnings(dataset: Dataset) -> tuple[str, ...]:
+    """An events file's last time ends its period, and to a scan with `recent` that time matters most."""
+    summary = dataset.summary
+    return (safe_warnings.LAST_TIME_UNSCANNED,) if summary.layout == "events" and summary.reading.end is None else ()

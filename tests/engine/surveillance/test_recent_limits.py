@@ -40,6 +40,19 @@ def test_steps_with_no_observation_are_no_baseline():
         scan(readings(levels, homes), sites, start=day(-345), min_coverage=0, **OPTIONS, **BANDS)
 
 
+def test_a_listed_band_that_nobody_reaches_is_refused():
+    levels, homes, sites = network(0)
+    with pytest.raises(InputError, match="Choose other states for toward"):
+        scan(readings(levels.clip(max=1), homes), sites, recent=7, toward="high", **BANDS)
+
+
+def test_an_events_file_whose_last_date_is_not_scanned_gets_a_warning():
+    levels, homes, sites = network(0)
+    events = readings(levels, homes).rename(columns={"value": "state"}).astype({"state": int})
+    assert safe_warnings.LAST_TIME_UNSCANNED in scan(events, sites, recent=7, toward="2").warnings
+    assert safe_warnings.LAST_TIME_UNSCANNED not in scan(events, sites, recent=7, toward="2", end=day(59)).warnings
+
+
 def test_a_baseline_under_a_year_gets_a_warning():
     (warning,) = scan(stations(days=90), **OPTIONS).warnings
     assert re.search("only 90 days.* at least 365 days", warning)
