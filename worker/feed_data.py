@@ -3,6 +3,8 @@
 import tempfile
 from contextlib import ExitStack
 
+import numpy as np
+
 from cfss_engine.dataset.model import Dataset
 from cfss_engine.errors import InputError
 from cfss_engine.keywords import reading_for
@@ -25,6 +27,8 @@ from service.uploads.isolation import read_files
 
 # Times are in floating point, so a lag of exactly max_lag_days can come out a little over it.
 ROUNDING_DAYS = 1e-6
+# With `recent`, readings may begin this share of the window late. That only shortens the baseline a little.
+LATE_START_SHARE = 0.1
 # A refusal that names one of these options means that the data do not cover the window.
 _PERIOD_OPTIONS = ("start", "end", "min_coverage")
 # Two runs' numbers of sites can be compared only if these parts of the schedule have not been edited in between.
@@ -48,6 +52,7 @@ def submit_download(database: Database, settings: Settings, run: Row, download: 
             run,
             status="running",
             sites=dataset.summary.sites,
+            step_days=float(np.median(np.diff(dataset.step_edges))) if schedule.options.recent else None,
             warnings=dataset.warnings,
             feed_state=None,
             waiting_for=None,
@@ -90,6 +95,9 @@ def _blame_the_feed(cause: Problem) -> BadFeedError:
 
 def _check_period(dataset: Dataset, schedule: ScheduleBody) -> None:
     begins_late = dataset.observed[0]
+    gaps_are_skipped = schedule.options.recent is not None and bool(dataset.summary.bands)
+    if gaps_are_skipped and begins_late <= LATE_START_SHARE * dataset.duration:
+        begins_late = 0
     ends_early = dataset.duration - dataset.observed[1]
     lag = max(begins_late, ends_early)
     if lag <= schedule.max_lag_days + ROUNDING_DAYS:

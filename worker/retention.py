@@ -5,7 +5,7 @@ from datetime import timedelta
 import sqlalchemy as sa
 
 from service.database.connections import Database, now
-from service.database.schema import datasets, deliveries, idempotency_keys, runs, scans, workers
+from service.database.schema import datasets, deliveries, episodes, idempotency_keys, runs, scans, workers
 from service.settings import Settings
 
 IDEMPOTENCY_KEYS_KEPT = timedelta(days=7)
@@ -30,6 +30,7 @@ def erase_expired(database: Database, settings: Settings) -> None:
     erased = _erase(database, scans, scans.c.finished_at < cutoff)
     erased += _erase(database, datasets, datasets.c.created_at < cutoff, unused)
     erased += _erase(database, runs, runs.c.finished_at < cutoff, runs.c.id.not_in(last_good.correlate(None)))
+    erased += _erase(database, episodes, episodes.c.finished_at < cutoff)
     erased += _erase(database, deliveries, deliveries.c.created_at < cutoff, deliveries.c.status != "pending")
     if erased:
         database.scrub()

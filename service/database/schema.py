@@ -177,6 +177,10 @@ schedules = owned(
     required("definition", Json),
     required("updated_at", Timestamp),
     optional("next_run_at", Timestamp, index=True),
+    # False if window_days is a default, which then follows `recent` when that is added or removed.
+    required("window_chosen", sa.Boolean, server_default=sa.true()),
+    # The last day of the latest window that the episodes have seen.
+    optional("followed_until", sa.Date),
 )
 
 runs = owned(
@@ -200,7 +204,30 @@ runs = owned(
     optional("change", Json),
     optional("error", Json),
     optional("finished_at", Timestamp),
+    optional("step_days", sa.Double),
+    optional("episodes", Json),
     sa.UniqueConstraint("schedule_id", "tick"),
+)
+
+# An episode can outlive its runs and scans, so their ids are plain text.
+episodes = owned(
+    "episodes",
+    part_of("schedule_id", "schedules", nullable=False, index=True),
+    required("status", sa.Text),
+    optional("began", sa.Text),
+    required("first_alarm", sa.Date),
+    required("last_alarm", sa.Date),
+    required("sites", Json),
+    required("announced_sites", sa.Integer),
+    required("p_value", sa.Double),
+    optional("sentence", sa.Text),
+    required("first_run_id", sa.Text),
+    required("first_scan_id", sa.Text),
+    required("last_run_id", sa.Text),
+    required("last_scan_id", sa.Text),
+    optional("ended", sa.Date),
+    optional("end_reason", sa.Text),
+    optional("finished_at", Timestamp),
 )
 
 feed_quotas = sa.Table(

@@ -7,11 +7,18 @@ from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from cfss_engine.base.documents import Document
 from cfss_engine.options import ReadingOptions, Real, ScanOptions, StrictModel, Text, TimeZone, Whole
+from cfss_engine.surveillance.episodes import Event
 from service.errors import Problem
 from service.feeds.registry import FeedSource
-from service.schedules.timetable import ticks, valid_cron
+from service.schedules.timetable import DAYS_PER_WEEK, ticks, valid_cron
 
 RunStatus = Literal["queued", "running", "succeeded", "failed"]
+Notify = Literal["always", "on_change", "on_signal"]
+EpisodeStatus = Literal["open", "ended"]
+EndReason = Literal["quiet", "edited"]
+
+# A scan with `recent` compares with the past, which should hold every season.
+WINDOW_DAYS_WITH_RECENT = 365
 _EXAMPLE: dict[str, Any] = {
     "cron": "0 7 * * *",
     "timezone": "Europe/Paris",
@@ -30,7 +37,7 @@ class ScheduleBody(StrictModel):
     timezone: TimeZone = "UTC"
     source: FeedSource
     window_days: Whole = Field(90, ge=2, le=3660)
-    """The complete days to scan, ending yesterday in the schedule's time zone."""
+    """The complete days to scan, ending yesterday in the schedule's time zone. With `recent`, 365 by default."""
     max_lag_days: Whole = Field(1, ge=0, le=366)
     """A feed whose data stop more than this many days short of either end of the window fails the run."""
     min_sites_share: Real = Field(0.9, ge=0, le=1)
@@ -38,8 +45,8 @@ class ScheduleBody(StrictModel):
     reading: ReadingOptions = ReadingOptions()
     options: ScanOptions = ScanOptions()
     callback_url: Text | None = None
-    notify: Literal["always", "on_change"] = "always"
-    """A failed run is always notified."""
+    notify: Notify = "always"
+    """on_signal needs `recent`, and tells when an episode begins, grows or ends. A failed run is always notified."""
     unchanged_overlap: Real = Field(1, ge=0, le=1)
     """A cluster that persists with at least this overlap counts as unchanged."""
     paused: bool = False
@@ -49,6 +56,33 @@ class ScheduleBody(StrictModel):
         if self.reading.start is not None or self.reading.end is not None:
             raise ValueError("reading.start and reading.end come from window_days; leave them out")
         return self
+
+    @property
+    def window_chosen(self) -> bool:
+        return "window_days" in self.model_fields_set
+
+    def with_window(self) -> Self:
+        """A copy with the default window of a scan with `recent`, if it is one and no window was chosen."""
+        if self.window_chosen or self.options.recent is None:
+            return self
+        return self.model_copy(update={"window_days": WINDOW_DAYS_WITH_RECENT})
+
+    @property
+    def scanned_days(self) -> int:
+        """Weeks count from the window's start, and `recent` tests the last, so that one has to be whole."""
+        if self.options.recent is not None and self.reading.resolution == "week":
+            return self.window_days - self.window_days % DAYS_PER_WEEK
+        return self.window_days
+
+    @property
+    def threshold(self) -> int:
+        """The larger suppress_below of the reading and the options; 0 if neither sets one."""
+        return max(self.reading.suppress_below or 0, self.options.suppress_below or 0)
+
+    def watches_the_same_as(self, other: "ScheduleBody") -> bool:
+        """Whether an alarm of one can belong to an episode of the other."""
+        watched: dict[str, Any] = {"source": True, "reading": True, "options": {"toward", "recent", "suppress_below"}}
+        return self.model_dump(include=watched) == other.model_dump(include=watched)
 
     def next_tick(self, after: datetime) -> datetime | None:
         """When the schedule next fires, or None while it is paused."""
@@ -69,7 +103,7 @@ class Schedule(Document):
     reading: ReadingOptions
     options: ScanOptions
     callback_url: str | None
-    notify: Literal["always", "on_change"]
+    notify: Notify
     unchanged_overlap: float
     paused: bool
     next_run_at: datetime | None
@@ -97,6 +131,41 @@ class Change(Document):
     clusters: tuple[ClusterChange, ...]
 
 
+class ScheduleEpisode(Document):
+    """Alarms that follow one another in one place. A run's date is the last day of its window."""
+
+    id: str
+    schedule_id: str
+    status: EpisodeStatus
+    began: str | None
+    """When the rise began, by the scan of the first alarm. Null with suppress_below."""
+    first_alarm: date
+    last_alarm: date
+    ended: date | None
+    """The date of the run that ended it. Null while it is open, and if an edit ended it."""
+    end_reason: EndReason | None
+    """quiet if its alarms stopped. edited if the schedule now watches something else, which is no all-clear."""
+    sites: tuple[str, ...]
+    """Every site that has been in one of its alarms."""
+    p_value: float
+    """The smallest of its alarms'."""
+    sentence: str | None
+    """That of its last alarm. Null if it was ended by raising suppress_below."""
+    first_run_id: str
+    first_scan_id: str
+    last_run_id: str
+    """The run of its last alarm."""
+    last_scan_id: str
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class TouchedEpisode(Document):
+    id: str
+    event: Event | None
+    """Null if the run's alarm only prolonged it."""
+
+
 class Run(Document):
     id: str
     schedule_id: str
@@ -112,6 +181,8 @@ class Run(Document):
     warnings: tuple[str, ...] | None
     """What was dropped from the feed, or filled in."""
     change: Change | None
+    episodes: tuple[TouchedEpisode, ...] | None
+    """Null unless the run had `recent` and succeeded."""
     error: Problem | None
     created_at: datetime
     finished_at: datetime | None

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Body, Depends, Request, Response
 from pydantic import ValidationError
 
 from service.database.rows import Page, fetch, page
-from service.database.schema import runs, schedules
+from service.database.schema import episodes, runs, schedules
 from service.errors import (
     ContentTooLargeError,
     GoneError,
@@ -26,9 +26,17 @@ from service.http.problems import problems
 from service.idempotency.creation import Idempotency
 from service.keys.authentication import Owner
 from service.links import public_path
-from service.schedules.models import Run, RunStatus, Schedule, ScheduleBody
+from service.schedules.episodes import episode_document
+from service.schedules.models import EpisodeStatus, Run, RunStatus, Schedule, ScheduleBody, ScheduleEpisode
 from service.schedules.runs import MOST_UNFINISHED, insert_run, run_document, unfinished_runs
-from service.schedules.store import delete_schedule, insert_schedule, merge_patch, schedule_document, update_schedule
+from service.schedules.store import (
+    chosen_definition,
+    delete_schedule,
+    insert_schedule,
+    merge_patch,
+    schedule_document,
+    update_schedule,
+)
 
 RETRY_AFTER_SECONDS = 30
 
@@ -47,7 +55,7 @@ async def require_json(request: Request, _: Owner) -> None:
     responses=problems(GoneError, ContentTooLargeError, UnsupportedMediaTypeError, QuotaExceededError),
 )
 def create_schedule(body: ScheduleBody, response: Response, app: App, owner: Owner, creator: Idempotency) -> Schedule:
-    fingerprint = hashlib.sha256(body.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+    fingerprint = hashlib.sha256(body.with_window().model_dump_json(exclude_defaults=True).encode()).hexdigest()
 
     def insert(connection: sa.Connection, id: str) -> None:
         insert_schedule(connection, owner, id, body, app.settings)
@@ -85,7 +93,7 @@ def edit_schedule(
     with app.database.write() as connection:
         schedule = fetch(connection, schedules, owner, id, lock=True)
         try:
-            body = ScheduleBody.model_validate(merge_patch(schedule.definition, patch))
+            body = ScheduleBody.model_validate(merge_patch(chosen_definition(schedule), patch))
         except ValidationError as invalid:
             raise schema_error(invalid.errors()) from None
         except RecursionError:
@@ -98,7 +106,7 @@ def edit_schedule(
 
 @router.delete("/{id}", status_code=204, responses=problems(NotFoundError))
 def erase_schedule(id: str, app: App, owner: Owner) -> None:
-    """Erase the schedule, its runs and its deliveries. Its finished scans stay."""
+    """Erase the schedule, its runs, its episodes and its deliveries. Its finished scans stay."""
     with app.database.write() as connection:
         delete_schedule(connection, fetch(connection, schedules, owner, id, lock=True).id)
     app.database.scrub()
@@ -135,3 +143,13 @@ def get_run(id: str, run_id: str, app: App, owner: Owner) -> Run:
     if run.schedule_id != id:
         raise not_found("run")
     return run_document(run)
+
+
+@router.get("/{id}/episodes", responses=problems(NotFoundError))
+def list_episodes(
+    id: str, app: App, owner: Owner, paging: Paging, status: EpisodeStatus | None = None
+) -> Page[ScheduleEpisode]:
+    """The episodes that a schedule with `recent` has found. Each keeps its id from run to run."""
+    with app.database.read() as connection:
+        schedule = fetch(connection, schedules, owner, id)
+        return page(connection, episodes, owner, episode_document, **paging, schedule_id=schedule.id, status=status)

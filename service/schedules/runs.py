@@ -12,7 +12,7 @@ from service.database.schema import UNFINISHED, runs, schedules
 from service.errors import Problem
 from service.jobs.queue import WorkQueue
 from service.links import public_path
-from service.schedules.models import Run
+from service.schedules.models import Run, ScheduleBody
 from service.schedules.timetable import window
 from service.webhooks.outbox import enqueue
 
@@ -26,7 +26,7 @@ def insert_run(connection: sa.Connection, schedule: Row, id: str, tick: datetime
     """Queue a run. It keeps a copy of the schedule's definition, so an edit does not change a run under way."""
     moment = now(connection)
     definition = schedule.definition
-    start, end = window(definition["timezone"], definition["window_days"], moment)
+    start, end = window(definition["timezone"], ScheduleBody(**definition).scanned_days, moment)
     insert = runs.insert().values(
         id=id,
         owner=schedule.owner,
@@ -58,8 +58,11 @@ def fail_run(connection: sa.Connection, run: Row, error: Problem) -> None:
     end_run(connection, run, status="failed", error=error.model_dump(mode="json"))
 
 
-def end_run(connection: sa.Connection, run: Row, **values: Any) -> None:
-    """Store a run's outcome and add its webhook. Nothing happens if it has moved on since it was read, or is gone."""
+def end_run(connection: sa.Connection, run: Row, **values: Any) -> Row | None:
+    """Store a run's outcome and add its webhook. Returns its new row, with its schedule locked.
+
+    If the run has moved on since it was read, or is gone, nothing happens and None is returned.
+    """
     # Deleting a schedule locks it before its runs. Taking the locks in the same order avoids a deadlock.
     connection.execute(sa.select(schedules.c.id).where(schedules.c.id == run.schedule_id).with_for_update())
     update = runs.update().where(runs.c.id == run.id, runs.c.status == run.status, runs.c.attempt == run.attempt)
@@ -68,12 +71,16 @@ def end_run(connection: sa.Connection, run: Row, **values: Any) -> None:
     if ended is not None and _is_notified(ended):
         url = ended.definition["callback_url"]
         enqueue(connection, ended.owner, url, f"run.{ended.status}", _message(ended), schedule_id=ended.schedule_id)
+    return ended
 
 
 def _is_notified(run: Row) -> bool:
     if run.definition["callback_url"] is None:
         return False
-    return run.status == "failed" or run.definition["notify"] == "always" or bool(run.change["changed"])
+    notify = run.definition["notify"]
+    if run.status == "failed" or notify == "always":
+        return True
+    return notify == "on_change" and bool(run.change["changed"])
 
 
 def _message(run: Row) -> dict[str, Any]:

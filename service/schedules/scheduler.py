@@ -4,11 +4,13 @@ from collections import defaultdict
 
 import sqlalchemy as sa
 
+from cfss_engine.results.models import ResultDocument
 from service.database.connections import now
 from service.database.rows import Row, new_id
-from service.database.schema import UNFINISHED, runs, scan_sites, scans, schedules
+from service.database.schema import UNFINISHED, results, runs, scan_sites, scans, schedules
 from service.errors import ConflictError, Problem, QuotaExceededError
 from service.schedules.changes import compare
+from service.schedules.episodes import follow_run
 from service.schedules.models import ScheduleBody
 from service.schedules.runs import MOST_UNFINISHED, end_run, fail_run, insert_run, last_good_run, unfinished_runs
 
@@ -49,11 +51,13 @@ def runs_to_settle(connection: sa.Connection) -> list[Row]:
 
 
 def settle_run(connection: sa.Connection, run: Row) -> None:
-    """End a run from `runs_to_settle`: with the change in its clusters, or with the reason that it has no result."""
+    """End a run from `runs_to_settle`: with its change and its episodes, or with the reason that it has no result."""
+    # Read before the sites, so that a scan which is deleted meanwhile fails the run.
+    document = connection.execute(sa.select(results.c.document).where(results.c.scan_id == run.scan_id)).scalar()
     members = connection.execute(
         sa.select(scan_sites.c.cluster, scan_sites.c.site).where(scan_sites.c.scan_id == run.scan_id)
     ).all()
-    if not members:
+    if document is None or not members:
         stopped = ConflictError("The run's scan was cancelled or deleted. Run the schedule again.").problem
         fail_run(connection, run, Problem(**run.scan_error) if run.scan_error else stopped)
         return
@@ -64,4 +68,8 @@ def settle_run(connection: sa.Connection, run: Row) -> None:
     previous = last_good_run(connection, run)
     before = {int(rank): sites for rank, sites in previous.clusters.items()} if previous else {}
     change = compare(before, clusters, previous.id if previous else None, run.definition["unchanged_overlap"])
-    end_run(connection, run, status="succeeded", clusters=clusters, change=change.model_dump(mode="json"))
+    ended = end_run(connection, run, status="succeeded", clusters=clusters, change=change.model_dump(mode="json"))
+    if ended is not None and ScheduleBody(**run.definition).options.recent is not None:
+        # The stored result is suppressed already, so an episode can hold nothing that the result withholds.
+        found = ResultDocument.model_validate_json(document).clusters
+        follow_run(connection, run, [cluster for cluster in found if cluster.significant])

@@ -6,7 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from cfss_engine.dataset.model import STEP_DAYS
 from cfss_engine.readers.reading import check_reading
+from cfss_engine.surveillance.limits import check_baseline
 from service.database.connections import now
 from service.database.rows import Row, count
 from service.database.schema import runs, scans, schedules
@@ -14,6 +16,7 @@ from service.errors import InvalidRequestError, QuotaExceededError
 from service.outbound.policy import check_url
 from service.scans.admission import check_limits
 from service.scans.store import end_scan
+from service.schedules.episodes import end_outdated
 from service.schedules.models import Schedule, ScheduleBody
 from service.schedules.timetable import ticks
 from service.settings import Settings
@@ -26,6 +29,7 @@ def check_schedule(body: ScheduleBody, settings: Settings, moment: datetime) -> 
     """Refuse a schedule whose runs this service would not carry out."""
     check_limits(body.options, settings)
     check_reading(body.reading)
+    _check_surveillance(body)
     check_url(body.callback_url, settings.allowed_hosts, "callback_url")
     body.source.check(settings, moment.date())
     coming = islice(ticks(body.cron, "UTC", moment), TICKS_CHECKED)
@@ -35,7 +39,20 @@ def check_schedule(body: ScheduleBody, settings: Settings, moment: datetime) -> 
         raise InvalidRequestError(detail, field="cron")
 
 
-def insert_schedule(connection: sa.Connection, owner: str, id: str, body: ScheduleBody, settings: Settings) -> None:
+def _check_surveillance(body: ScheduleBody) -> None:
+    if body.options.recent is not None:
+        steps = int(body.scanned_days / STEP_DAYS[body.reading.resolution])
+        check_baseline(steps, body.options, remedy="Raise window_days or alpha", field="window_days")
+    elif body.notify == "on_signal":
+        raise InvalidRequestError(
+            "notify=on_signal tells of episodes, which only a scan with recent finds. "
+            'Add options such as {"recent": 14, "toward": "worse"}, or use notify=on_change.',
+            field="notify",
+        )
+
+
+def insert_schedule(connection: sa.Connection, owner: str, id: str, given: ScheduleBody, settings: Settings) -> None:
+    body = given.with_window()
     moment = now(connection)
     check_schedule(body, settings, moment)
     if count(connection, schedules, schedules.c.owner == owner) >= settings.max_schedules:
@@ -43,7 +60,16 @@ def insert_schedule(connection: sa.Connection, owner: str, id: str, body: Schedu
             f"You have {settings.max_schedules} schedules, which is the limit (max_schedules). Delete one."
         )
     times = {"created_at": moment, "updated_at": moment, "next_run_at": body.next_tick(moment)}
-    connection.execute(schedules.insert().values(id=id, owner=owner, definition=body.model_dump(mode="json"), **times))
+    insert = schedules.insert().values(id=id, owner=owner, definition=body.model_dump(mode="json"), **times)
+    connection.execute(insert.values(window_chosen=given.window_chosen))
+
+
+def chosen_definition(schedule: Row) -> dict[str, Any]:
+    """The definition to which a patch applies. A window that was never chosen is left out, to be worked out again."""
+    definition = dict(schedule.definition)
+    if not schedule.window_chosen:
+        del definition["window_days"]
+    return definition
 
 
 def merge_patch(target: Any, patch: Any) -> Any:
@@ -59,7 +85,8 @@ def merge_patch(target: Any, patch: Any) -> Any:
     return merged
 
 
-def update_schedule(connection: sa.Connection, schedule: Row, body: ScheduleBody, settings: Settings) -> None:
+def update_schedule(connection: sa.Connection, schedule: Row, given: ScheduleBody, settings: Settings) -> None:
+    body = given.with_window()
     moment = now(connection)
     definition = body.model_dump(mode="json")
     # Pausing must work even after the operator has withdrawn a host or a key.
@@ -69,12 +96,13 @@ def update_schedule(connection: sa.Connection, schedule: Row, body: ScheduleBody
         check_schedule(body, settings, moment)
     retimed = any(definition[name] != schedule.definition[name] for name in ("cron", "timezone", "paused"))
     next_run_at = body.next_tick(moment) if retimed else schedule.next_run_at
-    update = schedules.update().where(schedules.c.id == schedule.id)
+    end_outdated(connection, schedule, body)
+    update = schedules.update().where(schedules.c.id == schedule.id).values(window_chosen=given.window_chosen)
     connection.execute(update.values(definition=definition, updated_at=moment, next_run_at=next_run_at))
 
 
 def delete_schedule(connection: sa.Connection, id: str) -> None:
-    """Delete a schedule with its runs, and cancel their unfinished scans. The finished ones stay with the owner."""
+    """Delete a schedule with its runs and episodes, and cancel its unfinished scans. The finished ones stay."""
     started = sa.select(runs.c.scan_id).where(runs.c.schedule_id == id, runs.c.status == "running")
     for scan_id in connection.execute(sa.select(scans.c.id).where(scans.c.id.in_(started))).scalars().all():
         end_scan(connection, scan_id, "cancelled")

@@ -6,6 +6,11 @@ from zoneinfo import ZoneInfo
 
 from cronsim import CronSim, CronSimError
 
+DAYS_PER_WEEK = 7
+MONTHS_PER_YEAR = 12
+# Steps of about this many days are the calendar's months.
+DAYS_IN_A_MONTH = range(29, 32)
+
 
 def ticks(cron: str, timezone: str, after: datetime) -> Iterator[datetime]:
     """The times at which a schedule fires after a moment, in UTC.
@@ -30,3 +35,10 @@ def window(timezone: str, days: int, moment: datetime) -> tuple[date, date]:
     """The first and the last of that many complete local days, which end on the day before `moment`."""
     today = moment.astimezone(ZoneInfo(timezone)).date()
     return today - timedelta(days=days), today - timedelta(days=1)
+
+
+def step_number(day: date, step_days: float) -> int:
+    """The number of the step that holds `day`, among steps of that many days. Only differences mean anything."""
+    if round(step_days) in DAYS_IN_A_MONTH:
+        return day.year * MONTHS_PER_YEAR + day.month
+    return int(day.toordinal() // step_days)

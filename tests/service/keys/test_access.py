@@ -35,6 +35,7 @@ def test_every_route_with_no_key_a_revoked_key_and_another_owners(api, stack, mo
             if "/v1/" in path
         ]
         assert len(routes) >= 25
+        assert ("get", "/v1/schedules/{id}/episodes") in routes
         for method, path in routes:
             id = {"datasets": dataset, "scans": scan, "schedules": schedule}.get(path.split("/")[2])
             url, body = path.format(id=id, run_id=run), {"json": {"paused": True}} if method == "patch" else {}

@@ -4,7 +4,8 @@ from itertools import islice
 import pytest
 
 from service.schedules.changes import compare
-from service.schedules.timetable import ticks, window
+from service.schedules.models import ScheduleBody
+from service.schedules.timetable import step_number, ticks, window
 
 
 @pytest.mark.parametrize(
@@ -39,3 +40,17 @@ def test_clusters_are_new_persist_or_are_gone():
     ]
     assert [compare({1: "abcd"}, {1: "bcde"}, "run", enough).changed for enough in (1, 0.6)] == [True, False]
     assert not compare({}, {}, None, 1).changed
+
+
+@pytest.mark.parametrize(
+    ("step_days", "later", "steps"),
+    [(1, date(2023, 2, 3), 3), (7, date(2023, 2, 21), 3), (31, date(2023, 4, 30), 3), (1 / 24, date(2023, 2, 1), 24)],
+)
+def test_steps_are_numbered_in_the_datas_own_unit(step_days, later, steps):
+    assert step_number(later, step_days) - step_number(date(2023, 1, 31), step_days) == steps
+
+
+def test_a_weekly_scan_with_recent_ends_on_a_whole_week():
+    body = {"cron": "0 7 * * 1", "source": {"kind": "geodair"}, "reading": {"resolution": "week"}}
+    assert ScheduleBody(**body, options={"recent": 2, "toward": "worse"}).with_window().scanned_days == 364
+    assert ScheduleBody(**body).with_window().scanned_days == 90

@@ -1,0 +1,211 @@
+"""Schedules with `recent`. Each run is queued in SQL with a past window, and real workers do the rest."""
+
+import io
+import json
+from datetime import date, timedelta
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cfss_engine
+from service.database.rows import new_id
+from service.database.schema import runs, schedules
+from service.schedules.runs import insert_run
+from service.settings import Settings
+from tests.support.servers import until
+from tests.support.stack import Stack
+from worker.retention import erase_expired
+
+WINDOW = 120
+MONTH = [date(2024, 6, 1) + timedelta(day) for day in range(30)]
+RISE = MONTH[8:14]
+PLANTED = {"s00", "s01", "s10", "s11"}
+LATE = {"s24", "s34", "s44"}
+OPTIONS = {"recent": 3, "toward": "worse", "alpha": 0.01}
+BANDS = "10,20,30,40,60"
+NEVER = "0 0 29 2 *"
+
+
+@cache
+def readings():
+    """25 stations on a grid. Four are three times as high for six days, and three others stop before those."""
+    days = pd.date_range(end=MONTH[-1], periods=WINDOW + len(MONTH) - 1).date
+    rows = [(f"s{x}{y}", x, y, day) for x in range(5) for y in range(5) for day in days]
+    table = pd.DataFrame(rows, columns=["site", "x", "y", "date"])
+    table["value"] = np.random.default_rng(0).lognormal(3, 0.3, len(table)).round(1)
+    table.loc[table.site.isin(PLANTED) & table.date.isin(RISE), "value"] *= 3
+    return table[~(table.site.isin(LATE) & (table.date > MONTH[5]))]
+
+
+def feed(request):
+    days = readings().date.astype(str)
+    return 200, readings()[days.between(request.query["from"], request.query["to"])].to_csv(index=False).encode()
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory, postgres, redis, mock):
+    folder = tmp_path_factory.mktemp("episodes")
+    with Stack(folder, postgres, redis, workers=(1,), lease_seconds=3, **mock.settings) as stack:
+        yield stack
+
+
+class Watch:
+    """A schedule with its feed and its receiver."""
+
+    def __init__(self, stack, mock, **fields):
+        self.stack = stack
+        self.mock = mock
+        self.api = stack.client()
+        self.receiver = mock.serve()
+        self.missing_days = set()
+        url = mock.serve(lambda request: (404, b"") if request.query["to"] in self.missing_days else feed(request))
+        body = {
+            "cron": NEVER,
+            "source": {"kind": "url", "url": url + "?from={start}&to={end}"},
+            "window_days": WINDOW,
+            "reading": {"bands": BANDS},
+            "options": OPTIONS,
+            "callback_url": self.receiver,
+            "notify": "on_signal",
+        }
+        self.id = self.api.post("/v1/schedules", json=body | fields).json()["id"]
+        self.path = f"/v1/schedules/{self.id}"
+
+    def queue(self, *days):
+        ids = [new_id("run") for _ in days]
+        with self.stack.database.write() as connection:
+            schedule = connection.execute(schedules.select().where(schedules.c.id == self.id)).one()
+            for id, day in zip(ids, days, strict=True):
+                insert_run(connection, schedule, id, None)
+                window = {"window_start": day - timedelta(WINDOW - 1), "window_end": day}
+                connection.execute(runs.update().where(runs.c.id == id).values(window))
+        return ids
+
+    def ended(self, ids):
+        def finished(id):
+            return until(lambda: (run := self.api.get(f"{self.path}/runs/{id}").json())["finished_at"] and run)
+
+        return [finished(id) for id in ids]
+
+    def run(self, *days):
+        return self.ended(self.queue(*days))
+
+    def episodes(self, **filters):
+        return self.api.get(f"{self.path}/episodes", params=filters).json()["items"]
+
+    def messages(self):
+        """What the receiver got once nothing is pending, in the order of writing. A repeat would show twice."""
+        until(lambda: not self.api.get("/v1/webhooks/deliveries?status=pending").json()["items"])
+        requests = sorted(self.mock.requests_to(self.receiver), key=lambda request: request.headers["webhook-id"])
+        return [json.loads(request.body) for request in requests]
+
+
+@pytest.fixture
+def watch(cluster, mock):
+    made = []
+
+    def make(**fields):
+        made.append(Watch(cluster, mock, **fields))
+        return made[-1]
+
+    yield make
+    for each in made:
+        each.api.close()
+
+
+def events(run):
+    return [episode["event"] for episode in run["episodes"]]
+
+
+def test_a_month_announces_its_episode_once_through_a_killed_worker_and_agrees_with_a_replay(cluster, watch):
+    schedule = watch()
+    before = schedule.run(*MONTH[:12])
+    assert [message["type"] for message in schedule.messages()] == ["episode.began"]
+    queued = schedule.queue(*MONTH[12:])
+    until(lambda: schedule.api.get(f"{schedule.path}/runs/{queued[0]}").json()["scan_id"])
+    cluster.kill("worker0")
+    assert len(schedule.episodes(status="open")) == 1
+    cluster.heal()
+    month = before + schedule.ended(queued)
+
+    assert {run["status"] for run in month} == {"succeeded"}
+    (episode,) = schedule.episodes()
+    messages = schedule.messages()
+    assert [(message["type"], message["data"]["episode_id"]) for message in messages] == [
+        ("episode.began", episode["id"]),
+        ("episode.ended", episode["id"]),
+    ]
+    assert set(episode["sites"]) >= PLANTED
+    assert (episode["began"], episode["end_reason"]) == (str(RISE[0]), "quiet")
+    assert schedule.episodes(status="open") == []
+    announcing = [run["id"] for run in month if any(events(run))]
+    assert announcing == [message["data"]["run_id"] for message in messages]
+
+    history = pd.read_csv(io.StringIO(readings().to_csv(index=False)))
+    (replayed,) = cfss_engine.replay(history, window_days=WINDOW, bands=BANDS, **OPTIONS).episodes
+    shared = {"first_alarm", "last_alarm", "ended", "p_value"}
+    assert {name: episode[name] for name in shared} == replayed.model_dump(include=shared)
+    assert sum(events(run) in (["began"], [None]) for run in month) == replayed.alarms
+
+
+def test_repeated_failed_and_older_runs_change_nothing(watch):
+    schedule = watch()
+    schedule.missing_days.add(str(MONTH[20]))
+    days = RISE[2], RISE[2], MONTH[20], MONTH[21], MONTH[21], RISE[3]
+    first, again, failed, quiet, quiet_again, older = schedule.run(*days)
+    assert failed["episodes"] is None
+    assert [events(run) for run in (first, again, quiet, quiet_again, older)] == [["began"], [None], ["ended"], [], []]
+    assert sorted(message["type"] for message in schedule.messages()) == [
+        "episode.began",
+        "episode.ended",
+        "run.failed",
+    ]
+
+
+def test_an_edit_of_what_is_watched_ends_the_episode_and_suppression_withholds_its_dates(cluster, watch):
+    schedule = watch()
+    schedule.run(RISE[2])
+    schedule.api.patch(schedule.path, json={"paused": True, "options": {"alpha": 0.02}})
+    assert [episode["status"] for episode in schedule.episodes()] == ["open"]
+
+    schedule.api.patch(schedule.path, json={"options": {"suppress_below": 3}})
+    schedule.run(RISE[3])
+    _, ended, began = (message["data"] for message in schedule.messages())
+    assert (ended["end_reason"], ended["run_id"], ended["began"], ended["sentence"]) == ("edited", None, None, None)
+    cluster_shown = schedule.api.result(f"/v1/scans/{began['last_scan_id']}")["clusters"][0]
+    assert (began["began"], began["sentence"]) == (None, cluster_shown["episode"]["sentence"])
+    assert "withheld" in began["sentence"]
+
+    page = schedule.api.get(f"{schedule.path}/episodes?limit=1").json()
+    assert [episode["id"] for episode in schedule.episodes(cursor=page["next_cursor"])] == [ended["episode_id"]]
+    erase_expired(cluster.database, Settings(retention_days=1e-9))
+    assert [episode["id"] for episode in schedule.episodes()] == [began["episode_id"]]
+    schedule.api.delete(schedule.path)
+    assert cluster.sql("SELECT id FROM episodes WHERE schedule_id = :id", id=schedule.id) == []
+
+
+def test_other_kinds_of_notify_follow_episodes_without_announcing_them(watch):
+    schedule = watch(notify="always")
+    assert events(schedule.run(RISE[2])[0]) == ["began"]
+    assert [message["type"] for message in schedule.messages()] == ["run.succeeded"]
+
+
+def test_the_default_window_follows_recent_and_what_cannot_work_is_refused(watch):
+    schedule = watch()
+
+    def patch(**fields):
+        return schedule.api.patch(schedule.path, json=fields).json()
+
+    assert patch(options={"recent": 7})["window_days"] == WINDOW
+    assert patch(window_days=None)["window_days"] == 365
+    assert patch(options=None)["field"] == "notify"
+    assert patch(options=None, notify="always")["window_days"] == 90
+    assert patch(options=OPTIONS)["window_days"] == 365
+    assert "at least 103 steps" in patch(window_days=102)["detail"]
+    assert patch(reading={"resolution": "week"})["field"] == "window_days"
+
+    body = {"cron": NEVER, "source": {"kind": "geodair"}, "options": OPTIONS}
+    assert schedule.api.post("/v1/schedules", json=body).json()["window_days"] == 365
+    assert schedule.api.post("/v1/schedules", json=body | {"window_days": 90}).json()["field"] == "window_days"
