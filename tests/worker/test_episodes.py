@@ -1,6 +1,5 @@
 """Schedules with `recent`. Each run is queued in SQL with a past window, and real workers do the rest."""
 
-import io
 import json
 from datetime import date, timedelta
 from functools import cache
@@ -39,9 +38,11 @@ def readings():
     return table[~(table.site.isin(LATE) & (table.date > MONTH[5]))]
 
 
-def feed(request):
-    days = readings().date.astype(str)
-    return 200, readings()[days.between(request.query["from"], request.query["to"])].to_csv(index=False).encode()
+def feed(request, monitors):
+    """The days asked for, with that many identical monitors at each station."""
+    table = readings()[readings().date.astype(str).between(request.query["from"], request.query["to"])]
+    copies = [table.assign(id=table.site + f"-{monitor}") for monitor in range(monitors)]
+    return 200, pd.concat(copies).to_csv(index=False).encode()
 
 
 @pytest.fixture(scope="module")
@@ -54,13 +55,15 @@ def cluster(tmp_path_factory, postgres, redis, mock):
 class Watch:
     """A schedule with its feed and its receiver."""
 
-    def __init__(self, stack, mock, **fields):
+    def __init__(self, stack, mock, monitors=1, **fields):
         self.stack = stack
         self.mock = mock
         self.api = stack.client()
         self.receiver = mock.serve()
         self.missing_days = set()
-        url = mock.serve(lambda request: (404, b"") if request.query["to"] in self.missing_days else feed(request))
+        url = mock.serve(
+            lambda request: (404, b"") if request.query["to"] in self.missing_days else feed(request, monitors)
+        )
         body = {
             "cron": NEVER,
             "source": {"kind": "url", "url": url + "?from={start}&to={end}"},
@@ -143,8 +146,7 @@ def test_a_month_announces_its_episode_once_through_a_killed_worker_and_agrees_w
     announcing = [run["id"] for run in month if any(events(run))]
     assert announcing == [message["data"]["run_id"] for message in messages]
 
-    history = pd.read_csv(io.StringIO(readings().to_csv(index=False)))
-    (replayed,) = cfss_engine.replay(history, window_days=WINDOW, bands=BANDS, **OPTIONS).episodes
+    (replayed,) = cfss_engine.replay(readings(), window_days=WINDOW, bands=BANDS, **OPTIONS).episodes
     shared = {"first_alarm", "last_alarm", "ended", "p_value"}
     assert {name: episode[name] for name in shared} == replayed.model_dump(include=shared)
     assert sum(events(run) in (["began"], [None]) for run in month) == replayed.alarms
@@ -165,13 +167,13 @@ def test_repeated_failed_and_older_runs_change_nothing(watch):
 
 
 def test_an_edit_of_what_is_watched_ends_the_episode_and_suppression_withholds_its_dates(cluster, watch):
-    schedule = watch()
+    schedule = watch(monitors=3)
     schedule.run(RISE[2])
     schedule.api.patch(schedule.path, json={"paused": True, "options": {"alpha": 0.02}})
     assert [episode["status"] for episode in schedule.episodes()] == ["open"]
 
     schedule.api.patch(schedule.path, json={"options": {"suppress_below": 3}})
-    schedule.run(RISE[3])
+    assert schedule.run(RISE[3])[0]["error"] is None
     _, ended, began = (message["data"] for message in schedule.messages())
     assert (ended["end_reason"], ended["run_id"], ended["began"], ended["sentence"]) == ("edited", None, None, None)
     cluster_shown = schedule.api.result(f"/v1/scans/{began['last_scan_id']}")["clusters"][0]
@@ -184,6 +186,14 @@ def test_an_edit_of_what_is_watched_ends_the_episode_and_suppression_withholds_i
     assert [episode["id"] for episode in schedule.episodes()] == [began["episode_id"]]
     schedule.api.delete(schedule.path)
     assert cluster.sql("SELECT id FROM episodes WHERE schedule_id = :id", id=schedule.id) == []
+
+
+def test_a_baseline_may_begin_a_little_late_but_the_last_days_must_be_there(watch):
+    days = MONTH[0] - timedelta(5), MONTH[0] - timedelta(20), MONTH[-1] + timedelta(3)
+    little, much, stale = watch().run(*days)
+    assert little["error"] is None
+    assert "begin 20 days after" in much["error"]["detail"]
+    assert "end 3 days before" in stale["error"]["detail"]
 
 
 def test_other_kinds_of_notify_follow_episodes_without_announcing_them(watch):
