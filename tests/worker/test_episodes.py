@@ -173,7 +173,7 @@ def test_an_edit_of_what_is_watched_ends_the_episode_and_suppression_withholds_i
     assert [episode["status"] for episode in schedule.episodes()] == ["open"]
 
     schedule.api.patch(schedule.path, json={"options": {"suppress_below": 3}})
-    assert schedule.run(RISE[3])[0]["error"] is None
+    assert events(schedule.run(RISE[2])[0]) == ["began"]
     _, ended, began = (message["data"] for message in schedule.messages())
     assert (ended["end_reason"], ended["run_id"], ended["began"], ended["sentence"]) == ("edited", None, None, None)
     cluster_shown = schedule.api.result(f"/v1/scans/{began['last_scan_id']}")["clusters"][0]
@@ -219,3 +219,15 @@ def test_the_default_window_follows_recent_and_what_cannot_work_is_refused(watch
     body = {"cron": NEVER, "source": {"kind": "geodair"}, "options": OPTIONS}
     assert schedule.api.post("/v1/schedules", json=body).json()["window_days"] == 365
     assert schedule.api.post("/v1/schedules", json=body | {"window_days": 90}).json()["field"] == "window_days"
+
+
+def test_a_schedule_stored_without_todays_options_runs_and_keeps_its_window(cluster, watch):
+    schedule = watch(notify="on_change", options={"permutations": 9})
+    mine = schedules.c.id == schedule.id
+    with cluster.database.write() as connection:
+        definition = connection.execute(schedules.select().where(mine)).one().definition
+        del definition["options"]["recent"], definition["options"]["toward"], definition["reading"]["order"]
+        connection.execute(schedules.update().where(mine).values(definition=definition))
+    (run,) = schedule.run(MONTH[0])
+    assert (run["status"], run["episodes"]) == ("succeeded", None)
+    assert schedule.api.patch(schedule.path, json={"options": OPTIONS}).json()["window_days"] == WINDOW
