@@ -47,7 +47,7 @@ class Settings(BaseSettings):
     trusted_hosts: Hosts = ()
     """Host names accepted without keys, besides loopback. If empty, anonymous serving accepts any."""
     retention_days: PositiveFloat | None = None
-    """Erase finished scans, unused datasets, runs and deliveries after this long. By default they are kept."""
+    """Erase finished scans, unused datasets, runs, ended episodes and deliveries after this long. By default, never."""
 
     lease_seconds: float = Field(15, ge=1)
     """Work held by a worker that has died is handed to another after this long."""
