@@ -10,7 +10,7 @@ import pytest
 
 import cfss_engine
 from service.database.rows import new_id
-from service.database.schema import runs, schedules
+from service.database.schema import episodes, runs, schedules
 from service.schedules.runs import insert_run
 from service.settings import Settings
 from tests.support.servers import until
@@ -82,7 +82,8 @@ class Watch:
             schedule = connection.execute(schedules.select().where(schedules.c.id == self.id)).one()
             for id, day in zip(ids, days, strict=True):
                 insert_run(connection, schedule, id, None)
-                window = {"window_start": day - timedelta(WINDOW - 1), "window_end": day}
+                run = connection.execute(runs.select().where(runs.c.id == id)).one()
+                window = {"window_start": day - (run.window_end - run.window_start), "window_end": day}
                 connection.execute(runs.update().where(runs.c.id == id).values(window))
         return ids
 
@@ -150,6 +151,28 @@ def test_a_month_announces_its_episode_once_through_a_killed_worker_and_agrees_w
     shared = {"first_alarm", "last_alarm", "ended", "p_value"}
     assert {name: episode[name] for name in shared} == replayed.model_dump(include=shared)
     assert sum(events(run) in (["began"], [None]) for run in month) == replayed.alarms
+
+
+def test_growth_is_announced_once_under_the_same_id(cluster, watch):
+    schedule = watch()
+    schedule.run(RISE[2])
+    # As if the first alarm had held one of the four stations.
+    with cluster.database.write() as connection:
+        mine = episodes.update().where(episodes.c.schedule_id == schedule.id)
+        connection.execute(mine.values(sites=["s00"], announced_sites=1))
+    assert [events(run) for run in schedule.run(RISE[2], RISE[2])] == [["grew"], [None]]
+    began, grew = schedule.messages()
+    assert (grew["type"], grew["data"]["episode_id"]) == ("episode.grew", began["data"]["episode_id"])
+    assert set(grew["data"]["sites"]) >= PLANTED
+
+
+def test_with_weekly_steps_an_episode_outlasts_three_quiet_days(watch):
+    weekly = {"bands": BANDS, "resolution": "week"}
+    schedule = watch(reading=weekly, options=OPTIONS | {"recent": 1, "alpha": 0.1})
+    rise, week_after = schedule.run(RISE[-1], RISE[-1] + timedelta(7))
+    assert events(rise)[0] == "began"
+    assert (week_after["status"], "ended" in events(week_after)) == ("succeeded", False)
+    assert set(schedule.episodes(status="open")[-1]["sites"]) >= PLANTED
 
 
 def test_repeated_failed_and_older_runs_change_nothing(watch):

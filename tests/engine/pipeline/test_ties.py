@@ -63,5 +63,11 @@ def test_the_recheck_of_a_tie_can_be_stopped_at_every_part_of_the_windows():
 
     with pytest.raises(InterruptedError):
         exact_maxima(
-            prepared, 0, np.array([5]), [len(prepared.ranked.values)], np.inf, Execution(checkpoint=stop_at_the_tenth)
+            prepared,
+            prepared.null_models[0],
+            0,
+            np.array([5]),
+            [len(prepared.ranked.values)],
+            np.inf,
+            Execution(checkpoint=stop_at_the_tenth),
         )

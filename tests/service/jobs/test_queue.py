@@ -28,7 +28,7 @@ def add_task(connection):
 
 def add_run(connection):
     id = new_id("sched")
-    definition = {"timezone": "UTC", "window_days": 2}
+    definition = {"cron": "0 7 * * *", "timezone": "UTC", "source": {"kind": "geodair"}, "window_days": 2}
     connection.execute(schedules.insert().values(id=id, definition=definition, updated_at=LONG_AGO, **OWNED))
     insert_run(connection, fetch(connection, schedules, "owner", id), new_id("run"), None)
 
