@@ -114,6 +114,6 @@ def _chosen_classes(classes: Labels, context: Context) -> dict[str, str]:
     if not all(chosen.values()):
         reason = "classes maps a class to nothing. To ignore one, map it to the background state."
         raise InputError(reason, field="classes")
-    for code in chosen.keys() - {name.casefold() for name in classes.names}:
+    for code in sorted(chosen.keys() - {name.casefold() for name in classes.names}):
         context.caution(safe_warnings.UNUSED_CLASS.format(quote(code)))
     return chosen
