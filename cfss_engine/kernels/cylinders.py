@@ -137,9 +137,14 @@ def _raise_maxima(maxima: Floats, sums: Floats, seen: Floats, duration: int, wei
     later_sums = sums[duration:]
     later_seen = seen[duration:]
     for step in range(len(maxima)):
-        excess = max(later_sums[step] - sums[step], 0.0)
-        score = weight * excess * excess / max(later_seen[step] - seen[step], NOTHING)
+        score = _score(later_sums[step] - sums[step], later_seen[step] - seen[step], weight)
         maxima[step] = score if score > maxima[step] else maxima[step]
     last = len(maxima) - 1
-    excess = max(later_sums[last] - sums[last], 0.0)
-    return float(weight * excess * excess / max(later_seen[last] - seen[last], NOTHING))
+    return _score(later_sums[last] - sums[last], later_seen[last] - seen[last], weight)
+
+
+@kernel
+def _score(total: float, seen: float, weight: float) -> float:
+    """Z² for a `total` of residuals over `seen` observations, or 0 if it is negative."""
+    excess = max(total, 0.0)
+    return weight * excess * excess / max(seen, NOTHING)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from cfss_engine.base.execution import SERIAL, serial_blas
 from cfss_engine.dataset.model import Dataset
+from cfss_engine.dataset.sites import Sites
+from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
 from cfss_engine.options import ScanOptions
 from cfss_engine.pipeline.checks import check_data
@@ -16,7 +18,7 @@ from cfss_engine.results.models import Cluster
 from cfss_engine.results.replays import PastEpisode, PastRun, ReplayDocument
 from cfss_engine.surveillance.description import step_name
 from cfss_engine.surveillance.episodes import Followed, follow
-from cfss_engine.surveillance.limits import baseline_warnings, check_baseline
+from cfss_engine.surveillance.limits import baseline_warnings, check_baseline, days_between
 from cfss_engine.surveillance.observations import Observations, observe, summary_without_filling
 from cfss_engine.version import __version__
 from cfss_engine.windows.family import Windows
@@ -33,7 +35,7 @@ def replay_scans(
     check_data(dataset, options, steps_checked=False)
     everything = observe(dataset, options.toward)
     period = dataset.summary.period
-    steps = _steps_in_a_window(everything, window_days, on_calendar=period.unit is not None)
+    steps = _steps_in_a_window(everything, window_days, period)
     check_baseline(steps, options, remedy="Raise window_days", field="window_days")
 
     stops = range(steps, everything.steps + 1)
@@ -68,9 +70,8 @@ def replay_scans(
     )
 
 
-def _steps_in_a_window(everything: Observations, window_days: float, *, on_calendar: bool) -> int:
-    """Where times are plain numbers, a step is taken to be a day."""
-    span = everything.edges[-1] - everything.edges[0] if on_calendar else everything.steps
+def _steps_in_a_window(everything: Observations, window_days: float, period: Period) -> int:
+    span = days_between(everything.edges, period)
     steps = round(window_days * everything.steps / span)
     if steps > everything.steps:
         raise InputError(
@@ -94,14 +95,17 @@ def _scans(
         if len(sites) < FEWEST_SITES:
             yield stop, ()
             continue
-        built_for = windows and windows.shape.sites
-        if not (windows and built_for and built_for.ids == sites.ids and (built_for.counts == sites.counts).all()):
+        if windows is None or not _are_the_same(windows.shape.sites, sites):
             windows = Windows(sites, options)
         try:
             clusters = assess(observations, windows, dataset.summary.period, options, SERIAL).clusters
         except InputError:
             clusters = ()
         yield stop, tuple(suppress_episode(cluster, options) for cluster in clusters)
+
+
+def _are_the_same(before: Sites, now: Sites) -> bool:
+    return before.ids == now.ids and bool((before.counts == now.counts).all())
 
 
 def _past_run(at: str | float, clusters: Sequence[Cluster], options: ScanOptions) -> PastRun:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfss_engine.base.arrays import Flags, Floats
+from cfss_engine.base.arrays import Floats
 from cfss_engine.dataset.summary import Period
 from cfss_engine.options import Toward
 from cfss_engine.results.models import Episode, EpisodeSeries
 from cfss_engine.results.sentences import percentages, recurrence_sentence
-from cfss_engine.surveillance.observations import Observations
+from cfss_engine.surveillance.observations import Observations, Spells
 from cfss_engine.surveillance.residuals import Residuals
 from cfss_engine.surveillance.signals import Signal
 
@@ -41,8 +41,7 @@ def describe_episode(
     signal: Signal, observations: Observations, residuals: Residuals, period: Period, toward: Toward
 ) -> Episode:
     """By the states whose share has moved most inside the window, beyond what it has elsewhere."""
-    inside = np.isin(np.arange(len(observations.sites)), signal.members)
-    comparisons = _comparisons(observations, residuals, inside, signal.duration)
+    comparisons = _comparisons(signal, observations, residuals)
     sign = -1 if toward == "better" else 1
     found = max(comparisons, key=lambda comparison: np.nan_to_num(sign * comparison.rise, nan=-np.inf))
     began = period.moment(observations.edges[-1 - signal.duration])
@@ -86,13 +85,18 @@ def step_name(edges: Floats, period: Period) -> str:
     return next(named, "step")
 
 
-def _comparisons(
-    observations: Observations, residuals: Residuals, inside: Flags, duration: int
-) -> Iterator[_Comparison]:
+def _time_here_and_there(
+    signal: Signal, observations: Observations, residuals: Residuals
+) -> Iterator[tuple[Spells, Floats, Floats]]:
+    """Each variable, with the time (levels, T) spent inside the window and outside it."""
+    inside = np.isin(np.arange(len(observations.sites)), signal.members)
     for spells, time in zip(observations.variables, residuals.time, strict=True):
-        # Each is (levels, T).
-        here = time[inside].sum(axis=0)
-        there = time[~inside].sum(axis=0)
+        yield spells, time[inside].sum(axis=0), time[~inside].sum(axis=0)
+
+
+def _comparisons(signal: Signal, observations: Observations, residuals: Residuals) -> Iterator[_Comparison]:
+    duration = signal.duration
+    for spells, here, there in _time_here_and_there(signal, observations, residuals):
         parts = [here[:, -duration:], here[:, :-duration], there[:, -duration:], there[:, :-duration]]
         by_level = np.array([part.sum(axis=1) for part in parts])
         for cut in range(1, len(spells.names)):
@@ -105,13 +109,10 @@ def _comparisons(
 
 def episode_series(signal: Signal, observations: Observations, residuals: Residuals) -> tuple[EpisodeSeries, ...]:
     """For each variable, the window's mean level at each step, and the level that would be usual there then."""
-    inside = np.isin(np.arange(len(observations.sites)), signal.members)
     before = slice(0, observations.steps - signal.duration)
     series = []
-    for spells, time in zip(observations.variables, residuals.time, strict=True):
+    for spells, here, there in _time_here_and_there(signal, observations, residuals):
         levels = np.arange(len(spells.names))
-        here = time[inside].sum(axis=0)
-        there = time[~inside].sum(axis=0)
         with np.errstate(invalid="ignore", divide="ignore"):
             observed = levels @ here / here.sum(axis=0)
             elsewhere = levels @ there / there.sum(axis=0)

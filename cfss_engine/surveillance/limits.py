@@ -8,6 +8,7 @@ from cfss_engine.base import safe_warnings
 from cfss_engine.base.arrays import Floats, Ints
 from cfss_engine.base.text import counted
 from cfss_engine.dataset.model import Dataset
+from cfss_engine.dataset.summary import Period
 from cfss_engine.errors import InputError
 from cfss_engine.options import ScanOptions
 
@@ -64,13 +65,17 @@ def check_dataset(dataset: Dataset) -> None:
         )
 
 
+def days_between(edges: Floats, period: Period) -> float:
+    """From the first of the steps' `edges` to the last. Where times are plain numbers, a step is taken to be a day."""
+    return float(edges[-1] - edges[0] if period.unit is not None else len(edges) - 1)
+
+
 def baseline_warnings(dataset: Dataset, edges: Floats) -> tuple[str, ...]:
-    """Where times are plain numbers, a step is taken to be a day."""
-    on_calendar = dataset.summary.period.unit is not None
-    length = edges[-1] - edges[0] if on_calendar else len(edges) - 1
+    period = dataset.summary.period
+    length = days_between(edges, period)
     if length >= YEAR:
         return ()
-    unit = "day" if on_calendar else "step"
+    unit = "day" if period.unit is not None else "step"
     return (safe_warnings.SHORT_BASELINE.format(counted(round(length), unit), unit),)
 
 
